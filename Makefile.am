@@ -1,0 +1,18 @@
+# One makefile. Each folder's Makefile.inc adds its files to these lists.
+AM_CPPFLAGS = -D_XOPEN_SOURCE=700 -DNM_LIBDIR='"$(libdir)"' $(SUITESPARSE_CPPFLAGS)
+AM_CFLAGS = -std=c11 -fno-math-errno $(WARNINGS)
+ARFLAGS = cr
+
+bin_PROGRAMS = normap
+lib_LIBRARIES = libnormap.a
+noinst_LIBRARIES = libcompiler.a
+libnormap_a_SOURCES =
+BUILT_SOURCES =
+CLEANFILES = $(BUILT_SOURCES)
+EXTRA_DIST = bootstrap LICENSE README.md docs models
+
+include dsl/Makefile.inc
+include sparse/Makefile.inc
+include runtime/Makefile.inc
+include compiler/Makefile.inc
+include tests/Makefile.inc

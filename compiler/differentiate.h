@@ -1,0 +1,16 @@
+/* compiler/differentiate.h: a term's derivatives as graph nodes: reverse mode for the gradient, and
+ * forward mode over that for the Hessian. */
+#ifndef NM_COMPILER_DIFFERENTIATE_H
+#define NM_COMPILER_DIFFERENTIATE_H
+
+#include "compiler/graph.h"
+
+typedef struct {
+    int value; /* weight * shape */
+    int gradient[NM_MAX_INPUTS];
+    int hessian[NM_MAX_INPUTS * (NM_MAX_INPUTS + 1) / 2]; /* in the order of the shape's pairs */
+} nm_derivatives;
+
+void nm_differentiate(nm_graph *graph, const nm_shape *shape, bool second, nm_derivatives *out);
+
+#endif

@@ -1,0 +1,115 @@
+/* compiler/main.c: the normap command. */
+#include "compiler/cache.h"
+#include "compiler/check.h"
+#include "compiler/emit.h"
+#include "compiler/toolchain.h"
+#include "config.h"
+#include "dsl/diagnostic.h"
+
+#include <errno.h>
+#include <string.h>
+
+static const char usage[] =
+    "Usage: normap solve FILE... [options]          compile (cached) and solve\n"
+    "       normap check FILE... [options]          report the model's kind, sizes and starting point\n"
+    "       normap build FILE... -o EXE             make a solver: EXE [DATA...] [options]\n"
+    "       normap emit  FILE... -o PREFIX [--main] write PREFIX.c and PREFIX.h\n\n"
+    "Files are models (.mod), data (.dat, .csv) and scripts (.run), read in order.\n\n";
+
+static const char exit_statuses[] =
+    "\nExit status: 0 solved; 1 not solved; 2 bad model, data or usage; 3 no C compiler, no memory or cannot write.\n";
+
+typedef struct {
+    int argc;
+    char **argv;
+} command_line;
+
+static void solve(nm_session *session)
+{
+    nm_load_kernels(session);
+    nm_session_solve(session);
+}
+
+static void check(nm_session *session)
+{
+    nm_load_kernels(session);
+    nm_check(session);
+}
+
+static void build(nm_session *session)
+{
+    const char *output = session->arguments.output;
+    nm_model_try_data(&session->model);
+    nm_session_protect_inputs(session, output);
+    nm_emit_source(&session->model, (nm_emission){"model", true, true}, &session->text);
+    nm_build_executable(session, &session->text, output);
+}
+
+static void emit(nm_session *session)
+{
+    nm_context *context = &session->model.context;
+    const nm_emission how = {nm_prefix_for(context, session->arguments.output), true, session->arguments.with_main};
+    nm_model_try_data(&session->model);
+    for (int header = 0; header < 2; header++) {
+        nm_text path = {0};
+        nm_text_format(context, &path, "%s.%c", session->arguments.output, header ? 'h' : 'c');
+        nm_session_protect_inputs(session, path.data);
+        nm_text_clear(context, &session->text);
+        (header ? nm_emit_header : nm_emit_source)(&session->model, how, &session->text);
+        if (!nm_write_whole_file(path.data, session->text.data, session->text.length))
+            nm_session_abort(session, "cannot write '%s': %s", path.data, strerror(errno));
+    }
+}
+
+static const struct {
+    const char *name;
+    nm_command command;
+    void (*run)(nm_session *session);
+} commands[] = {{"solve", NM_SOLVING, solve}, {"check", NM_CHECKING, check}, {"build", NM_BUILDING, build}, {"emit", NM_EMITTING, emit}};
+
+enum { COMMAND_COUNT = sizeof commands / sizeof *commands };
+
+static int command_named(nm_context *context, const char *name)
+{
+    nm_guess guess = {.wanted = name};
+    for (int k = 0; k < COMMAND_COUNT; k++) {
+        if (strcmp(commands[k].name, name) == 0)
+            return k;
+        nm_guess_offer(&guess, commands[k].name);
+    }
+    nm_fail(context, (nm_span){0}, "'%s' is not a command%s", name, guess.best ? nm_guess_text(context, &guess) : "; the commands are solve, check, build and emit");
+}
+
+static void run(nm_session *session, void *argument)
+{
+    const command_line *line = argument;
+    nm_context *context = &session->model.context;
+    const nm_arguments *arguments = &session->arguments;
+    if (line->argc < 2) {
+        nm_text_format(context, &context->messages, "%sSee normap --help for the options.\n", usage);
+        nm_unwind(context);
+    }
+    const bool has_command = line->argv[1][0] != '-';
+    const int which = has_command ? command_named(context, line->argv[1]) : 0;
+    nm_parse_arguments(context, commands[which].command, line->argc - 1 - has_command, line->argv + 1 + has_command, &session->arguments);
+    if (arguments->help) {
+        nm_text_add(context, &session->text, usage);
+        nm_describe_options(context, has_command ? commands[which].command : ~0U, &session->text);
+        nm_text_add(context, &session->text, exit_statuses);
+        nm_session_say(session, session->text.data);
+    } else if (arguments->version) {
+        nm_session_say(session, PACKAGE_STRING "\n");
+    } else if (!has_command || !arguments->files.count) {
+        nm_fail(context, (nm_span){0}, "expected %s; see normap --help", has_command ? "a model file" : "a command first");
+    } else if (commands[which].command >= NM_BUILDING && !arguments->output) {
+        nm_fail(context, (nm_span){0}, "%s needs -o and a path for its output", commands[which].name);
+    } else {
+        nm_session_load(session, NM_FROM_MODEL);
+        commands[which].run(session);
+    }
+}
+
+int main(int argc, char **argv)
+{
+    return nm_session_run(run, &(command_line){argc, argv});
+}

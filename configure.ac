@@ -1,0 +1,59 @@
+AC_PREREQ([2.69])
+AC_INIT([normap], [0.1.0])
+AC_CONFIG_SRCDIR([compiler/main.c])
+AC_CONFIG_AUX_DIR([build-aux])
+AC_CONFIG_HEADERS([config.h])
+AM_INIT_AUTOMAKE([1.14 foreign subdir-objects -Wall -Wno-portability])
+AM_SILENT_RULES([yes])
+
+: ${CFLAGS="-O3 -g"}
+AC_PROG_CC
+AM_PROG_AR
+AC_PROG_RANLIB
+AC_PROG_SED
+PKG_PROG_PKG_CONFIG
+
+AC_CHECK_PROGS([FLEX], [flex])
+AC_CHECK_PROGS([BISON], [bison])
+AS_IF([test -z "$FLEX" || test -z "$BISON"], [AC_MSG_ERROR([flex and bison 3.6 or later are needed])])
+
+AC_ARG_ENABLE([werror], [AS_HELP_STRING([--enable-werror], [treat compiler warnings as errors])])
+WARNINGS="-Wall -Wextra -Wpedantic -Wshadow -Wstrict-prototypes -Wmissing-prototypes -Wformat=2 -Wvla"
+AS_IF([test "$enable_werror" = yes], [WARNINGS="$WARNINGS -Werror"])
+AC_SUBST([WARNINGS])
+
+# SuiteSparse 5 has no pkg-config files, and systems differ in where its headers go.
+AC_MSG_CHECKING([for the SuiteSparse headers])
+SUITESPARSE_CPPFLAGS=missing
+given_cppflags=$CPPFLAGS
+for flag in "" "-isystem /usr/include/suitesparse" "-isystem /usr/local/include/suitesparse"; do
+    CPPFLAGS="$given_cppflags $flag"
+    AC_COMPILE_IFELSE([AC_LANG_PROGRAM([[
+#include <cholmod.h>
+#include <klu.h>
+#include <umfpack.h>
+]])], [SUITESPARSE_CPPFLAGS=$flag; break])
+done
+CPPFLAGS=$given_cppflags
+AC_MSG_RESULT([${SUITESPARSE_CPPFLAGS:-found}])
+AS_IF([test "$SUITESPARSE_CPPFLAGS" = missing],
+      [AC_MSG_ERROR([SuiteSparse is needed (Debian: libsuitesparse-dev); name its include folder in CPPFLAGS])])
+AC_SUBST([SUITESPARSE_CPPFLAGS])
+
+AC_DEFUN([NM_NEED], [AC_SEARCH_LIBS([$1], [$2], [], [AC_MSG_ERROR([no library has $1; looked in: $2])])])
+NM_NEED([erf], [m])
+NM_NEED([dlopen], [dl])
+NM_NEED([pthread_create], [pthread])
+NM_NEED([iconv_open], [iconv])
+NM_NEED([dgemm_], [openblas blas])
+NM_NEED([btf_maxtrans], [btf])
+NM_NEED([klu_factor], [klu])
+NM_NEED([cholmod_start], [cholmod])
+NM_NEED([umfpack_di_numeric], [umfpack])
+AC_DEFINE_UNQUOTED([NM_LINK_FLAGS], ["$LDFLAGS $LIBS"], [What a built model is linked with, after libnormap.a.])
+
+PKG_CHECK_MODULES([CUNIT], [cunit], [have_cunit=yes], [have_cunit=no])
+AM_CONDITIONAL([HAVE_CUNIT], [test "$have_cunit" = yes])
+
+AC_CONFIG_FILES([Makefile])
+AC_OUTPUT

@@ -1,0 +1,117 @@
+/* dsl/calls.c: resolves calls of the built-in functions. */
+#include "dsl/scope.h"
+
+#include "dsl/atom.h"
+#include "dsl/diagnostic.h"
+
+/* Each letter is an argument: a Set, a set of One dimension or a value. Those after | may be left out. */
+static const struct {
+    const char *name, *arguments;
+} positions[] = {[NM_CARD] = {"card", "S"}, [NM_ORD] = {"ord", "v|O"}, [NM_ORD0] = {"ord0", "v|O"},
+                 [NM_FIRST] = {"first", "O"}, [NM_LAST] = {"last", "O"}, [NM_MEMBER] = {"member", "vO"},
+                 [NM_NEXT] = {"next", "v|Ov"}, [NM_PREV] = {"prev", "v|Ov"}, [NM_NEXTW] = {"nextw", "v|Ov"},
+                 [NM_PREVW] = {"prevw", "v|Ov"}};
+
+static const struct {
+    const char *names, *kind;
+} refused[] = {
+    {" Uniform Uniform01 Normal Normal01 Beta Cauchy Exponential Gamma Irand224 Poisson ", "random numbers"},
+    {" num num0 ichar char length substr sprintf match sub gsub ", "string functions"},
+    {" time ctime alias arity indexarity alldiff interval integer ", "functions about the system or infinite sets"}};
+
+static bool resolve_position(nm_scope *scope, nm_expr *expr, nm_position which)
+{
+    nm_context *context = &scope->model->context;
+    const char *letters = positions[which].arguments;
+    const int least = (int)strcspn(letters, "|"), most = (int)strlen(letters) - (letters[least] == '|');
+    if (expr->count < least || expr->count > most)
+        return false;
+    for (int i = 0; i < expr->count; i++) {
+        const char letter = letters[i + (i >= least)];
+        if (letter == 'v')
+            nm_resolve_scalar(scope, expr->args[i]);
+        else
+            nm_resolve_set(scope, expr->args[i], letter == 'O');
+    }
+    if (expr->count == 1 && most > 1) {
+        const nm_expr *member = expr->args[0];
+        nm_expr *set = member->kind == NM_DUMMY ? scope->dummies[member->slot].set : NULL;
+        const nm_span span = expr->span;
+        if (set)
+            nm_expr_append(context, expr, set)->span = span;
+        else if (!nm_is_broken(member))
+            nm_error(context, span, "name the set, as in %s(i, SET); only a dummy index implies one", positions[which].name);
+    }
+    expr->kind = NM_POSITION;
+    expr->op = (uint8_t)which;
+    return true;
+}
+
+/* min(a, b, c, ...) as a balanced tree of pairs. */
+static nm_expr *pair_up(nm_context *context, nm_op op, nm_expr **args, int32_t count)
+{
+    if (count == 1)
+        return args[0];
+    return nm_expr_binary(context, NM_APPLY, op, pair_up(context, op, args, count / 2), pair_up(context, op, args + count / 2, count - count / 2));
+}
+
+static void resolve_function(nm_scope *scope, nm_expr *expr, nm_op op)
+{
+    nm_context *context = &scope->model->context;
+    for (int32_t i = 0; i < expr->count; i++)
+        nm_resolve_scalar(scope, expr->args[i]);
+    expr->kind = NM_APPLY;
+    expr->op = (uint8_t)op;
+    if ((op == NM_OP_MIN || op == NM_OP_MAX) && expr->count == 1) {
+        expr->kind = NM_SUM;
+    } else if (expr->count > 2) {
+        nm_expr *const *halves = pair_up(context, op, expr->args, expr->count)->args;
+        expr->args[0] = halves[0];
+        expr->args[1] = halves[1];
+        expr->count = 2;
+    }
+}
+
+static void report_unknown(nm_scope *scope, const nm_expr *expr, const nm_guess *guess)
+{
+    nm_context *context = &scope->model->context;
+    const char *name = guess->wanted;
+    nm_text padded = {0};
+    nm_text_format(context, &padded, " %s ", name);
+    if (nm_model_find(scope->model, expr->atom) || nm_find_dummy(scope, expr->atom) >= 0) {
+        nm_error(context, expr->span, "'%s' is not a function; subscripts go in [ ] and a product needs '*'", name);
+        return;
+    }
+    for (size_t i = 0; i < sizeof refused / sizeof *refused; i++) {
+        if (strstr(refused[i].names, padded.data)) {
+            nm_error(context, expr->span, "'%s': %s are not supported", name, refused[i].kind);
+            return;
+        }
+    }
+    if (guess->best && strcmp(guess->best, name) == 0)
+        nm_error(context, expr->span, "'%s' cannot take %d argument%s", name, expr->count, nm_plural(expr->count));
+    else
+        nm_error(context, expr->span, "there is no function '%s'%s", name, strcmp(name, "ln") == 0 ? "; did you mean 'log'?" : nm_guess_text(context, guess));
+}
+
+void nm_resolve_call(nm_scope *scope, nm_expr *expr)
+{
+    nm_guess guess = {.wanted = nm_string(&scope->model->context, expr->atom)};
+    for (nm_op op = NM_OP_ABS; nm_is_function(op); op++) {
+        const nm_operator *function = nm_operator_of(op);
+        const bool any_number = (op == NM_OP_MIN || op == NM_OP_MAX) && expr->count > 0;
+        if (strcmp(function->name, guess.wanted) == 0 && (function->arity == expr->count || any_number)) {
+            resolve_function(scope, expr, op);
+            return;
+        }
+    }
+    for (nm_position which = NM_CARD; which <= NM_PREVW; which++) {
+        if (strcmp(positions[which].name, guess.wanted) == 0 && resolve_position(scope, expr, which))
+            return;
+        nm_guess_offer(&guess, positions[which].name);
+    }
+    for (nm_op op = NM_OP_ABS; nm_is_function(op); op++)
+        nm_guess_offer(&guess, nm_operator_of(op)->name);
+    report_unknown(scope, expr, &guess);
+    expr->kind = NM_NAME;
+}

@@ -1,0 +1,105 @@
+/* dsl/context.h: the memory and the failure handling that every part of the front end shares.
+ *
+ * A context owns all that is allocated through it. A failure unwinds to the innermost nm_try, so
+ * the front end has no cleanup paths: nm_context_close releases whatever is left. */
+#ifndef NM_DSL_CONTEXT_H
+#define NM_DSL_CONTEXT_H
+
+#include <setjmp.h>
+#include <stdarg.h>
+#include <stdbool.h>
+#include <stddef.h>
+#include <stdint.h>
+
+#define NM_PRINTF(format_at, first_at) __attribute__((format(printf, format_at, first_at)))
+
+/* A growing array. All zeros is the empty one. */
+#define NM_VECTOR(type) struct { type *at; int32_t count, capacity; }
+
+/* Appends one element to a vector. The value must not itself grow that vector. */
+#define NM_PUSH(context, vector, ...) \
+    ((vector).count == (vector).capacity \
+         ? (void)((vector).at = nm_grow(context, (vector).at, &(vector).capacity, sizeof *(vector).at)) \
+         : (void)0, \
+     (vector).at[(vector).count] = (__VA_ARGS__), (void)(vector).count++)
+
+typedef NM_VECTOR(int32_t) nm_ints;
+typedef NM_VECTOR(double) nm_doubles;
+
+/* A growing string. `data` is NUL-terminated once anything has been added. */
+typedef struct {
+    char *data;
+    size_t length, capacity;
+} nm_text;
+
+/* Bytes [begin, end) of a source. Sources count from 1, so all zeros means "no place". */
+typedef struct {
+    int32_t source;
+    uint32_t begin, end;
+} nm_span;
+
+typedef struct {
+    const char *name; /* as messages show it */
+    const char *text; /* UTF-8 with LF line ends */
+    size_t length;
+} nm_source;
+
+/* The instance that is being worked on, such as balance[1]; messages name it. */
+typedef struct nm_activity {
+    const char *name;
+    const double *key;
+    int dimen;
+    const struct nm_activity *outer;
+} nm_activity;
+
+typedef struct nm_block nm_block;
+
+typedef struct {
+    nm_block *blocks;
+    size_t bytes, byte_limit;
+    char *spare; /* the unused end of the newest nm_keep chunk */
+    size_t spare_bytes;
+
+    jmp_buf *trap;
+    uint32_t unwinds; /* so far; work that was marked as under way before the last one is not */
+    const nm_activity *activity;
+    int recursion;        /* open nm_descend calls */
+    uintptr_t stack_base; /* where the outermost of them started */
+    bool on_large_stack;
+
+    NM_VECTOR(nm_source) sources;
+    NM_VECTOR(const char *) strings; /* interned; see atom.h */
+    int32_t *string_buckets;
+    uint32_t string_mask;
+
+    nm_text messages; /* errors and warnings, ready to print */
+    int errors;
+    int muted; /* while positive, errors still unwind but are not recorded */
+    bool out_of_memory;
+} nm_context;
+
+typedef void nm_task(void *argument);
+
+void nm_context_open(nm_context *context);
+void nm_context_close(nm_context *context);
+
+/* Runs the task and returns false if it failed. Every call below needs an enclosing nm_try. */
+bool nm_try(nm_context *context, nm_task *task, void *argument);
+_Noreturn void nm_unwind(nm_context *context);
+
+void *nm_alloc(nm_context *context, size_t count, size_t size); /* zeroed */
+void *nm_resize(nm_context *context, void *memory, size_t count, size_t size);
+void nm_release(nm_context *context, void *memory); /* accepts NULL */
+void *nm_grow(nm_context *context, void *memory, int32_t *capacity, size_t size);
+
+/* Small zeroed allocations that live as long as the context. */
+void *nm_keep(nm_context *context, size_t count, size_t size);
+char *nm_keep_string(nm_context *context, const char *bytes, size_t length);
+
+void nm_text_bytes(nm_context *context, nm_text *text, const char *bytes, size_t length);
+void nm_text_add(nm_context *context, nm_text *text, const char *string);
+NM_PRINTF(3, 4) void nm_text_format(nm_context *context, nm_text *text, const char *format, ...);
+NM_PRINTF(3, 0) void nm_text_vformat(nm_context *context, nm_text *text, const char *format, va_list arguments);
+void nm_text_clear(nm_context *context, nm_text *text); /* leaves "" */
+
+#endif

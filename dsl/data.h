@@ -1,0 +1,19 @@
+/* dsl/data.h: data statements, CSV files and --set, carried out on the model. */
+#ifndef NM_DSL_DATA_H
+#define NM_DSL_DATA_H
+
+#include "dsl/model.h"
+
+void nm_apply_set_data(nm_model *model, const nm_statement *statement);
+void nm_apply_param_data(nm_model *model, const nm_statement *statement);
+void nm_apply_setting(nm_model *model, const nm_statement *statement);
+void nm_apply_option(nm_model *model, const nm_statement *statement);
+void nm_apply_csv(nm_model *model, const nm_statement *statement); /* csv.c */
+
+/* Marks a symbol as one that data of this origin speak of. It fails if the symbol takes none. */
+void nm_open_data(nm_model *model, nm_symbol *symbol, nm_origin origin, nm_span where);
+
+/* Gives one value. A second value for the same subscripts is an error. */
+void nm_give(nm_model *model, nm_symbol *symbol, nm_origin origin, const double *key, double value, nm_span where);
+
+#endif

@@ -1,0 +1,91 @@
+#include "dsl/declare.h"
+
+#include "dsl/atom.h"
+#include "dsl/capacity.h"
+#include "dsl/diagnostic.h"
+
+nm_symbol *nm_symbol_new(nm_context *context, double name, nm_span span, nm_expr *braces)
+{
+    nm_symbol *symbol = nm_keep(context, 1, sizeof *symbol);
+    *symbol = (nm_symbol){.name = nm_string(context, name), .atom = name, .span = span, .braces = braces};
+    return symbol;
+}
+
+static void misplaced(nm_context *context, const nm_symbol *symbol, nm_span span)
+{
+    nm_error(context, span, "'%s' does not apply to the %s '%s'", nm_excerpt(context, span, 20), nm_kind_name(symbol->kind), symbol->name);
+}
+
+void nm_declare_trait(nm_context *context, nm_symbol *symbol, nm_trait trait, nm_span span)
+{
+    const bool of_sets = trait == NM_IS_ORDERED || trait == NM_IS_CIRCULAR;
+    if (of_sets != (symbol->kind == NM_SET) || (trait == NM_IS_SYMBOLIC && symbol->kind != NM_PARAM))
+        misplaced(context, symbol, span);
+    symbol->traits |= trait;
+}
+
+void nm_declare_dimen(nm_context *context, nm_symbol *symbol, double dimen, nm_span span)
+{
+    if (symbol->kind != NM_SET)
+        nm_error(context, span, "only a set has a 'dimen'");
+    else if (dimen < 1 || dimen > NM_MAX_DIMEN || dimen != (int)dimen)
+        nm_error(context, span, "'dimen' takes a whole number from 1 to %d", NM_MAX_DIMEN);
+    else
+        symbol->dimen = (int)dimen;
+}
+
+static void give(nm_context *context, const nm_symbol *symbol, nm_expr **place, nm_expr *value, nm_span span)
+{
+    if (symbol->definition || symbol->fallback)
+        nm_error(context, span, "'%s' already has a value or a default", symbol->name);
+    *place = value;
+}
+
+void nm_declare_value(nm_context *context, nm_symbol *symbol, nm_expr *value, nm_span span)
+{
+    give(context, symbol, symbol->kind == NM_VARIABLE ? &symbol->fallback : &symbol->definition, value, span);
+}
+
+void nm_declare_default(nm_context *context, nm_symbol *symbol, nm_expr *value, nm_span span)
+{
+    give(context, symbol, &symbol->fallback, value, span);
+}
+
+void nm_declare_relation(nm_context *context, nm_symbol *symbol, nm_op op, nm_expr *bound, nm_span span)
+{
+    if (op == NM_OP_EQ) {
+        give(context, symbol, &symbol->definition, bound, span);
+        return;
+    }
+    if (symbol->kind == NM_VARIABLE && op != NM_OP_LE && op != NM_OP_GE)
+        nm_error(context, span, "'%s' is not supported for a variable; its bounds are written with >= and <=", nm_excerpt(context, span, 20));
+    if (symbol->kind == NM_SET && op != NM_OP_COUNT)
+        misplaced(context, symbol, span);
+    nm_restriction **last = &symbol->restrictions;
+    while (*last)
+        last = &(*last)->next;
+    *last = nm_keep(context, 1, sizeof **last);
+    **last = (nm_restriction){op, bound, nm_span_join(span, bound->span), NULL};
+}
+
+nm_statement *nm_declaration(nm_context *context, nm_symbol *symbol)
+{
+    if (symbol->kind == NM_VARIABLE && symbol->definition) {
+        symbol->kind = NM_DEFINED;
+        if (symbol->restrictions || symbol->traits)
+            nm_error(context, symbol->span, "the defined variable '%s' cannot have bounds or be integer; "
+                     "write a constraint, or := for a starting value", symbol->name);
+    }
+    nm_statement *statement = nm_statement_new(context, NM_DECLARE, symbol->span);
+    statement->symbol = symbol;
+    return statement;
+}
+
+nm_suffix nm_suffix_named(nm_context *context, double name, nm_span span)
+{
+    for (nm_suffix suffix = NM_VAL; suffix < NM_SUFFIX_COUNT; suffix++)
+        if (strcmp(nm_string(context, name), nm_suffix_name(suffix)) == 0)
+            return suffix;
+    nm_error(context, span, "the suffix .%s is not supported; those known are .val .lb .ub .dual .body .slack", nm_string(context, name));
+    return NM_VAL;
+}

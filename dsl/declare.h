@@ -1,0 +1,21 @@
+/* dsl/declare.h: a declaration's attributes, checked against its kind as the parser meets them. */
+#ifndef NM_DSL_DECLARE_H
+#define NM_DSL_DECLARE_H
+
+#include "dsl/syntax.h"
+
+nm_symbol *nm_symbol_new(nm_context *context, double name, nm_span span, nm_expr *braces);
+void nm_declare_trait(nm_context *context, nm_symbol *symbol, nm_trait trait, nm_span span);
+void nm_declare_dimen(nm_context *context, nm_symbol *symbol, double dimen, nm_span span);
+void nm_declare_value(nm_context *context, nm_symbol *symbol, nm_expr *value, nm_span span);
+void nm_declare_default(nm_context *context, nm_symbol *symbol, nm_expr *value, nm_span span);
+
+/* A comparison, or `in` and `within` where op is NM_OP_COUNT. */
+void nm_declare_relation(nm_context *context, nm_symbol *symbol, nm_op op, nm_expr *bound, nm_span span);
+
+/* The statement for a finished symbol. */
+nm_statement *nm_declaration(nm_context *context, nm_symbol *symbol);
+
+nm_suffix nm_suffix_named(nm_context *context, double name, nm_span span);
+
+#endif

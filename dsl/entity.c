@@ -1,0 +1,400 @@
+#include "dsl/entity.h"
+
+#include "dsl/atom.h"
+#include "dsl/diagnostic.h"
+#include "dsl/evaluate.h"
+#include "dsl/recursion.h"
+
+#include <math.h>
+
+/* Past this many subscripts, only the values that are asked for are remembered. */
+enum { DENSE_MEMORY = 1 << 24 };
+
+nm_state *nm_state_new(nm_model *model)
+{
+    nm_state *state = nm_keep(&model->context, 1, sizeof *state);
+    state->stamp = 2;
+    return state;
+}
+
+void nm_add_dependent(nm_model *model, nm_symbol *symbol, nm_symbol *dependent, bool domain)
+{
+    nm_state *state = symbol->state;
+    const nm_dependent *last = state->dependents.count ? &state->dependents.at[state->dependents.count - 1] : NULL;
+    if (!last || last->symbol != dependent)
+        NM_PUSH(&model->context, state->dependents, (nm_dependent){dependent, domain});
+}
+
+static void forget_values(nm_state *state)
+{
+    state->stamp += 2;
+    state->warm = false;
+    if (state->stamp == 0) { /* wrapped around */
+        state->stamp = 2;
+        for (int64_t i = 0; i < state->capacity; i++)
+            state->stamps[i] = 0;
+    }
+}
+
+static void forget_domain(nm_context *context, nm_state *state)
+{
+    for (int64_t i = 0; state->sets && i < state->capacity; i++)
+        nm_set_release(context, state->sets[i]);
+    nm_set_release(context, state->domain);
+    nm_set_release(context, state->visited);
+    nm_release(context, state->sets);
+    nm_release(context, state->values);
+    nm_release(context, state->stamps);
+    state->domain = state->visited = NULL;
+    state->sets = NULL;
+    state->values = NULL;
+    state->stamps = NULL;
+    state->capacity = 0;
+}
+
+void nm_changed(nm_model *model, nm_symbol *symbol)
+{
+    NM_VECTOR(nm_state *) pending = {0};
+    model->version++;
+    for (nm_state *state = symbol->state; state; state = pending.count ? pending.at[--pending.count] : NULL) {
+        const bool warm = state->warm;
+        forget_values(state);
+        for (int32_t i = 0; warm && i < state->dependents.count; i++) {
+            nm_state *other = state->dependents.at[i].symbol->state;
+            if (state->dependents.at[i].domain)
+                forget_domain(&model->context, other);
+            if (other->warm)
+                NM_PUSH(&model->context, pending, other);
+        }
+    }
+    nm_release(&model->context, pending.at);
+}
+
+nm_set *nm_domain(nm_model *model, nm_symbol *symbol)
+{
+    nm_state *state = symbol->state;
+    if (state->domain)
+        return state->domain;
+    double frame[NM_MAX_DUMMIES] = {0};
+    if (!model->unit) {
+        model->unit = nm_set_list(&model->context, 0);
+        nm_set_add(&model->context, model->unit, frame, symbol->span);
+    }
+    state->domain = symbol->indexing ? nm_indexing_set(model, symbol->indexing, frame) : nm_set_retain(model->unit);
+    return state->domain;
+}
+
+int32_t nm_countable(nm_model *model, nm_symbol *symbol)
+{
+    const int64_t count = nm_domain(model, symbol)->count;
+    if (count > NM_MAX_MEMBERS)
+        nm_fail(&model->context, symbol->span, "'%s' has %lld members, more than the limit of %d", symbol->name, (long long)count, NM_MAX_MEMBERS);
+    return (int32_t)count;
+}
+
+static const char *name_of(nm_model *model, const nm_symbol *symbol, const double *key)
+{
+    return nm_name_text(&model->context, symbol->name, key, symbol->arity);
+}
+
+static _Noreturn void out_of_range(nm_model *model, const nm_symbol *symbol, const double *key, nm_span use)
+{
+    nm_fail(&model->context, use, "%s does not exist: '%s' is indexed over %s", name_of(model, symbol, key), symbol->name,
+            nm_excerpt(&model->context, symbol->indexing->span, 60));
+}
+
+int64_t nm_position_of(nm_model *model, nm_symbol *symbol, const double *key, nm_span use)
+{
+    const nm_set *domain = symbol->state->domain ? symbol->state->domain : nm_domain(model, symbol);
+    const int64_t position = symbol->indexing ? nm_set_find(domain, key) : 0;
+    if (position < 0)
+        out_of_range(model, symbol, key, use);
+    return position;
+}
+
+nm_table *nm_table_new(nm_model *model, const nm_symbol *symbol)
+{
+    nm_table *table = nm_keep(&model->context, 1, sizeof *table);
+    table->keys = nm_set_list(&model->context, symbol->arity);
+    return table;
+}
+
+nm_table *nm_table_for(nm_model *model, nm_symbol *symbol, nm_origin origin)
+{
+    if (!symbol->state->given[origin])
+        symbol->state->given[origin] = nm_table_new(model, symbol);
+    return symbol->state->given[origin];
+}
+
+static nm_origin origin_in_force(const nm_symbol *symbol)
+{
+    const nm_table *user = symbol->state->given[NM_FROM_USER];
+    return user && user->used ? NM_FROM_USER : NM_FROM_MODEL;
+}
+
+nm_table *nm_table_in_force(nm_model *model, nm_symbol *symbol)
+{
+    return nm_table_for(model, symbol, origin_in_force(symbol));
+}
+
+nm_entry *nm_table_entry(nm_model *model, nm_table *table, const double *key, nm_span where)
+{
+    const int32_t position = nm_set_add(&model->context, table->keys, key, where);
+    if (position == table->entries.count)
+        NM_PUSH(&model->context, table->entries, (nm_entry){0});
+    return &table->entries.at[position];
+}
+
+static const nm_entry *look_up(const nm_table *table, const double *key)
+{
+    const int64_t position = table ? nm_set_find(table->keys, key) : -1;
+    return position >= 0 ? &table->entries.at[position] : table && table->fallback.span.source ? &table->fallback : NULL;
+}
+
+const nm_entry *nm_given(const nm_symbol *symbol, const double *key)
+{
+    const nm_entry *entry = look_up(symbol->state->settings, key);
+    return entry ? entry : look_up(symbol->state->given[origin_in_force(symbol)], key);
+}
+
+/* The members that data give a set. The subscripts of a user's CSV file replace the built-in
+ * members, unless the file may be a list of exceptions for some of those. */
+static nm_set *given_members(const nm_symbol *symbol, const double *key)
+{
+    const nm_entry *entry = nm_given(symbol, key);
+    const nm_table *built_in = symbol->state->given[NM_FROM_MODEL], *user = symbol->state->given[NM_FROM_USER];
+    nm_set *members = entry ? entry->set : built_in ? built_in->filled : NULL;
+    if (!user || !user->filled || user->used || (entry && entry->assigned))
+        return members;
+    if (!members || user->complete)
+        return user->filled;
+    for (int64_t i = 0; i < user->filled->count; i++)
+        if (nm_set_find(members, user->filled->tuples + i * symbol->dimen) < 0)
+            return user->filled;
+    return members;
+}
+
+typedef struct {
+    nm_model *model;
+    nm_symbol *symbol;
+    const double *key;
+    nm_span use;
+    double value;
+    nm_set *set;
+} computation;
+
+static _Noreturn void missing(const computation *job)
+{
+    nm_context *context = &job->model->context;
+    nm_state *state = job->symbol->state;
+    if (state->blamed && context->errors)
+        nm_unwind(context);
+    state->blamed = !context->muted;
+    nm_fail(context, job->use, "no data are given for the %s %s", nm_kind_name(job->symbol->kind), name_of(job->model, job->symbol, job->key));
+}
+
+static void check_members(const computation *job, double *frame, nm_span where)
+{
+    nm_context *context = &job->model->context;
+    double member[NM_MAX_DIMEN];
+    for (const nm_restriction *within = job->symbol->restrictions; within; within = within->next) {
+        for (int64_t i = 0; i < job->set->count; i++) {
+            nm_set_member(job->set, i, member);
+            if (!nm_contains(job->model, within->bound, member, frame))
+                nm_fail(context, where, "%s has the member %s, which is not %s", name_of(job->model, job->symbol, job->key),
+                        nm_member_text(context, member, job->set->dimen), nm_excerpt(context, within->span, 60));
+        }
+    }
+}
+
+static void check_value(const computation *job, double *frame, nm_span where)
+{
+    nm_context *context = &job->model->context;
+    const nm_symbol *symbol = job->symbol;
+    const double value = job->value;
+    const char *wanted = NULL;
+    if (isnan(value) && !(nm_is_string(value) && symbol->traits & NM_IS_SYMBOLIC))
+        wanted = "a number";
+    else if (symbol->traits & NM_IS_INTEGER && value != floor(value))
+        wanted = "an integer";
+    else if (symbol->traits & NM_IS_BINARY && value != 0 && value != 1)
+        wanted = "0 or 1";
+    for (const nm_restriction *rule = symbol->restrictions; rule && !wanted; rule = rule->next) {
+        const bool holds = rule->op == NM_OP_COUNT
+                               ? nm_contains(job->model, rule->bound, &value, frame)
+                               : nm_compare(job->model, rule->op, value, nm_evaluate(job->model, rule->bound, frame), rule->span);
+        wanted = holds ? NULL : nm_excerpt(context, rule->span, 60);
+    }
+    if (wanted)
+        nm_fail(context, where, "%s is %s, but must be %s", name_of(job->model, symbol, job->key), nm_atom_text(context, value), wanted);
+}
+
+static void compute(void *argument)
+{
+    computation *job = argument;
+    const nm_symbol *symbol = job->symbol;
+    nm_context *context = &job->model->context;
+    const nm_expr *rule = symbol->definition ? symbol->definition : symbol->fallback;
+    const nm_entry *entry = symbol->kind == NM_DEFINED ? NULL : nm_given(symbol, job->key);
+    nm_set *members = symbol->kind == NM_SET ? given_members(symbol, job->key) : NULL;
+    const nm_activity activity = {symbol->name, job->key, symbol->arity, context->activity};
+    double frame[NM_MAX_DUMMIES];
+    nm_fill_frame(frame, job->key, symbol->arity);
+    if (members) {
+        job->set = nm_set_retain(members);
+    } else if (entry) {
+        job->value = entry->value;
+    } else if (!rule) {
+        missing(job);
+    } else {
+        context->activity = &activity;
+        if (symbol->kind == NM_SET)
+            job->set = nm_evaluate_set(job->model, rule, frame);
+        else
+            job->value = nm_evaluate(job->model, rule, frame);
+        context->activity = activity.outer;
+    }
+    const nm_span where = entry ? entry->span : rule && !members ? rule->span : symbol->span;
+    if (symbol->kind == NM_SET)
+        check_members(job, frame, where);
+    else if (symbol->kind == NM_PARAM)
+        check_value(job, frame, where);
+}
+
+static void *enlarged(nm_context *context, void *array, int64_t count, int64_t capacity, size_t size)
+{
+    void *larger = nm_alloc(context, (size_t)capacity, size);
+    if (count)
+        memcpy(larger, array, (size_t)count * size);
+    nm_release(context, array);
+    return larger;
+}
+
+/* Where the value for a key is remembered. */
+static int64_t memory_position(nm_model *model, nm_symbol *symbol, const double *key, nm_span use)
+{
+    nm_context *context = &model->context;
+    nm_state *state = symbol->state;
+    int64_t position = nm_position_of(model, symbol, key, use), capacity = state->domain->count;
+    if (capacity > DENSE_MEMORY) {
+        if (!state->visited)
+            state->visited = nm_set_list(context, symbol->arity);
+        position = nm_set_add(context, state->visited, key, use);
+        capacity = state->visited->capacity;
+    }
+    if (capacity > state->capacity) {
+        state->stamps = enlarged(context, state->stamps, state->capacity, capacity, sizeof *state->stamps);
+        state->values = enlarged(context, state->values, state->capacity, capacity, sizeof *state->values);
+        if (symbol->kind == NM_SET)
+            state->sets = enlarged(context, state->sets, state->capacity, capacity, sizeof(nm_set *));
+        state->capacity = capacity;
+    }
+    return position;
+}
+
+static void remember(nm_model *model, nm_symbol *symbol, const double *key, nm_span use, int64_t position)
+{
+    nm_context *context = &model->context;
+    nm_state *state = symbol->state;
+    computation job = {model, symbol, key, use, 0, NULL};
+    if (state->stamps[position] == state->stamp - 1 && state->values[position] == context->unwinds)
+        nm_fail(context, use, "%s is circular: its value depends on itself", name_of(model, symbol, key));
+    state->warm = true;
+    state->stamps[position] = state->stamp - 1;
+    state->values[position] = context->unwinds;
+    nm_descend(context, use, compute, &job);
+    state->stamps[position] = state->stamp;
+    state->values[position] = job.value;
+    if (job.set) {
+        nm_set_release(context, state->sets[position]);
+        state->sets[position] = job.set;
+    }
+}
+
+static inline int64_t recall(nm_model *model, nm_symbol *symbol, const double *key, nm_span use)
+{
+    const int64_t position = memory_position(model, symbol, key, use);
+    if (symbol->state->stamps[position] != symbol->state->stamp)
+        remember(model, symbol, key, use, position);
+    return position;
+}
+
+double nm_value_of(nm_model *model, nm_symbol *symbol, const double *key, nm_span use)
+{
+    const int64_t position = recall(model, symbol, key, use);
+    return symbol->state->values[position];
+}
+
+nm_set *nm_members_of(nm_model *model, nm_symbol *symbol, const double *key, nm_span use)
+{
+    const int64_t position = recall(model, symbol, key, use);
+    return symbol->state->sets[position];
+}
+
+nm_state *nm_store_of(nm_model *model, nm_symbol *symbol)
+{
+    nm_context *context = &model->context;
+    nm_state *state = symbol->state;
+    nm_set *domain = nm_domain(model, symbol);
+    double key[NM_MAX_DIMEN];
+    state->warm = true;
+    if (state->stored == domain)
+        return state;
+    const size_t count = (size_t)nm_countable(model, symbol);
+    double *current = nm_alloc(context, count, sizeof *current);
+    uint8_t *flags = nm_alloc(context, count, sizeof *flags);
+    for (int64_t old = 0; state->stored && old < state->stored->count; old++) {
+        nm_set_member(state->stored, old, key);
+        const int64_t position = nm_set_find(domain, key);
+        if (position >= 0) {
+            current[position] = state->current[old];
+            flags[position] = state->flags[old];
+        }
+    }
+    nm_set_release(context, state->stored);
+    nm_release(context, state->current);
+    nm_release(context, state->flags);
+    state->stored = nm_set_retain(domain);
+    state->current = current;
+    state->flags = flags;
+    return state;
+}
+
+static void validate_table(const computation *job, const nm_table *table, bool may_be_stale)
+{
+    nm_symbol *symbol = job->symbol;
+    for (int32_t i = 0; table && i < table->entries.count; i++) {
+        const double *key = table->keys->tuples + (size_t)i * (size_t)symbol->arity;
+        const nm_entry *entry = &table->entries.at[i];
+        if (nm_set_find(nm_domain(job->model, symbol), key) < 0) {
+            if (!may_be_stale && !entry->assigned)
+                out_of_range(job->model, symbol, key, entry->span);
+        } else if (symbol->kind <= NM_PARAM) {
+            recall(job->model, symbol, key, entry->span);
+        }
+    }
+}
+
+/* Data can outlive their subscripts: when a user's data replace a set, or a script changes one. */
+static bool domain_was_changed(const nm_model *model, const nm_symbol *symbol)
+{
+    return model->sets_were_assigned || (model->has_user_data && origin_in_force(symbol) == NM_FROM_MODEL);
+}
+
+static void validate_symbol(void *argument)
+{
+    const computation *job = argument;
+    const nm_state *state = job->symbol->state;
+    validate_table(job, state->settings, false);
+    validate_table(job, state->given[origin_in_force(job->symbol)], domain_was_changed(job->model, job->symbol));
+}
+
+void nm_validate_data(nm_model *model)
+{
+    for (int32_t i = 0; i < model->symbols.count; i++) {
+        computation job = {.model = model, .symbol = model->symbols.at[i]};
+        const nm_state *state = job.symbol->state;
+        if (job.symbol->reached && (state->settings || state->given[NM_FROM_MODEL] || state->given[NM_FROM_USER]))
+            nm_attempt(&model->context, validate_symbol, &job);
+    }
+}

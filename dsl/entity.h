@@ -1,0 +1,91 @@
+/* dsl/entity.h: what each declared name is worth at the moment.
+ *
+ * Sets, params and defined variables are computed when they are needed and remembered until
+ * something that they depend on changes. Variables and rows keep their values across such changes. */
+#ifndef NM_DSL_ENTITY_H
+#define NM_DSL_ENTITY_H
+
+#include "dsl/model.h"
+
+typedef struct {
+    double value;
+    nm_set *set;
+    nm_span span;
+    bool assigned; /* by let, so that data may replace it */
+} nm_entry;
+
+/* Values that were given, by their subscripts. Data can come before the sets that index them. */
+typedef struct {
+    nm_set *keys;
+    NM_VECTOR(nm_entry) entries;
+    nm_entry fallback; /* from `default` in the data, if it has a span */
+    bool used;         /* data have named the symbol, perhaps to give it nothing */
+    nm_set *filled;    /* of a set: the subscripts that CSV files have used */
+    bool complete;     /* `filled` comes from a column that must cover the whole set */
+} nm_table;
+
+typedef struct {
+    nm_symbol *symbol;
+    bool domain;
+} nm_dependent;
+
+enum { NM_HAS_VALUE = 1, NM_HELD = 2 /* a fixed variable or a dropped row */ };
+
+typedef struct nm_state {
+    nm_table *given[2], *settings; /* by origin; from --set; each may be NULL */
+    NM_VECTOR(nm_dependent) dependents;
+    nm_set *domain; /* NULL until it is needed */
+    bool warm;      /* something may have been computed from its present values */
+    bool blamed;    /* its missing data have been reported */
+
+    /* Remembered values, by position in the domain or, if that is huge, in `visited`. */
+    uint32_t stamp, *stamps; /* an entry is current if its stamp is this; under way if one less */
+    double *values;
+    nm_set **sets, *visited;
+    int64_t capacity;
+
+    /* The values and flags of a variable or a row, by position in `stored`. */
+    nm_set *stored;
+    double *current;
+    uint8_t *flags;
+
+    int32_t first_slot, *slots; /* for expand.c */
+} nm_state;
+
+nm_state *nm_state_new(nm_model *model);
+void nm_add_dependent(nm_model *model, nm_symbol *symbol, nm_symbol *dependent, bool domain);
+
+/* Forgets all that was computed from the symbol's values. */
+void nm_changed(nm_model *model, nm_symbol *symbol);
+
+/* The symbol's subscripts; borrowed until the next change. */
+nm_set *nm_domain(nm_model *model, nm_symbol *symbol);
+
+/* The size of the domain, which is an error if it is too large to run through. */
+int32_t nm_countable(nm_model *model, nm_symbol *symbol);
+
+/* The position of `key` in the domain. One that is out of range is an error at `use`. */
+int64_t nm_position_of(nm_model *model, nm_symbol *symbol, const double *key, nm_span use);
+
+/* The value of a param or a defined variable, and the members of a set (borrowed). */
+double nm_value_of(nm_model *model, nm_symbol *symbol, const double *key, nm_span use);
+nm_set *nm_members_of(nm_model *model, nm_symbol *symbol, const double *key, nm_span use);
+
+/* The state of a variable or a row, with `current` and `flags` laid out by its present domain. */
+nm_state *nm_store_of(nm_model *model, nm_symbol *symbol);
+
+/* The table for data of this origin, and the one that is in force; both are made if need be. */
+nm_table *nm_table_for(nm_model *model, nm_symbol *symbol, nm_origin origin);
+nm_table *nm_table_in_force(nm_model *model, nm_symbol *symbol);
+nm_table *nm_table_new(nm_model *model, const nm_symbol *symbol);
+
+/* The entry for a key, which is added with no span if there is none. */
+nm_entry *nm_table_entry(nm_model *model, nm_table *table, const double *key, nm_span where);
+
+/* What --set, data or let say about a key, data's default included; or NULL. */
+const nm_entry *nm_given(const nm_symbol *symbol, const double *key);
+
+/* Reports given values that lie outside their domain or break a restriction. */
+void nm_validate_data(nm_model *model);
+
+#endif

@@ -1,0 +1,192 @@
+#include "dsl/evaluate.h"
+
+#include "dsl/atom.h"
+#include "dsl/diagnostic.h"
+#include "dsl/entity.h"
+
+#include <math.h>
+
+/* Large frames stay out of nm_evaluate, which recurses as deep as expressions nest. */
+#define OUT_OF_LINE __attribute__((noinline))
+
+/* The leaves, which are most of what is evaluated, without a call. */
+static inline double atom_of(nm_model *model, const nm_expr *expr, double *frame)
+{
+    if (expr->kind == NM_DUMMY)
+        return frame[expr->slot];
+    if (expr->kind == NM_LITERAL)
+        return expr->atom;
+    if (expr->kind == NM_REFERENCE && !expr->count) {
+        const nm_state *state = expr->symbol->state;
+        if (state->stamps && state->stamps[0] == state->stamp && !expr->suffix)
+            return state->values[0];
+    }
+    return nm_evaluate(model, expr, frame);
+}
+
+/* An option's text is a number where one is needed. */
+static OUT_OF_LINE double string_as_number(nm_model *model, const nm_expr *expr, double atom)
+{
+    const char *text = nm_string(&model->context, atom);
+    double number;
+    if (expr->kind == NM_OPTION && nm_parse_number(text, strlen(text), &number))
+        return number;
+    nm_fail(&model->context, expr->span, "expected a number, but this is the string %s", nm_atom_text(&model->context, atom));
+}
+
+static inline double number_of(nm_model *model, const nm_expr *expr, double *frame)
+{
+    const double atom = atom_of(model, expr, frame);
+    return isnan(atom) && nm_is_string(atom) ? string_as_number(model, expr, atom) : atom;
+}
+
+double nm_number(nm_model *model, const nm_expr *expr, double *frame)
+{
+    return number_of(model, expr, frame);
+}
+
+void nm_evaluate_key(nm_model *model, const nm_expr *reference, double *frame, double *key)
+{
+    for (int32_t i = 0; i < reference->count; i++)
+        key[i] = atom_of(model, reference->args[i], frame);
+}
+
+void nm_evaluate_member(nm_model *model, const nm_expr *expr, double *frame, double *tuple)
+{
+    if (expr->kind == NM_TUPLE)
+        nm_evaluate_key(model, expr, frame, tuple);
+    else
+        tuple[0] = atom_of(model, expr, frame);
+}
+
+bool nm_compare(nm_model *model, nm_op op, double a, double b, nm_span where)
+{
+    nm_context *context = &model->context;
+    if (!nm_is_string(a) && !nm_is_string(b))
+        return nm_apply(op, a, b) != 0;
+    if (op == NM_OP_EQ || op == NM_OP_NE)
+        return nm_same_atom(a, b) == (op == NM_OP_EQ);
+    if (nm_is_string(a) != nm_is_string(b))
+        nm_fail(context, where, "cannot tell which of %s and %s is the greater", nm_atom_text(context, a), nm_atom_text(context, b));
+    return nm_apply(op, strcmp(nm_string(context, a), nm_string(context, b)), 0) != 0;
+}
+
+static OUT_OF_LINE _Noreturn void undefined(nm_model *model, const nm_expr *expr, nm_op op, double a, double b)
+{
+    nm_context *context = &model->context;
+    const nm_operator *about = nm_operator_of(op);
+    const char *first = nm_atom_text(context, a), *second = nm_atom_text(context, b);
+    if (about->arity == 1)
+        nm_fail(context, expr->span, "%s(%s) is undefined", about->name, first);
+    if (nm_is_function(op))
+        nm_fail(context, expr->span, "%s(%s, %s) is undefined", about->name, first, second);
+    nm_fail(context, expr->span, "%s %s %s is undefined", first, about->name, second);
+}
+
+static inline double checked(nm_model *model, const nm_expr *expr, nm_op op, double a, double b, double result)
+{
+    if (isfinite(result) || expr->varies)
+        return result;
+    const bool pole = ((op == NM_OP_DIV || op == NM_OP_IDIV) && b == 0) || (op == NM_OP_ATANH) ||
+                      ((op == NM_OP_LOG || op == NM_OP_LOG10 || op == NM_OP_POW) && a == 0);
+    if (isnan(result) || pole)
+        undefined(model, expr, op, a, b);
+    return result;
+}
+
+static double comparison(nm_model *model, const nm_expr *expr, double *frame)
+{
+    double a = atom_of(model, expr->args[0], frame), b = atom_of(model, expr->args[1], frame);
+    if (!isnan(a) && !isnan(b))
+        return nm_apply(expr->op, a, b);
+    if (expr->args[0]->kind == NM_OPTION && !nm_is_string(b))
+        a = number_of(model, expr->args[0], frame);
+    if (expr->args[1]->kind == NM_OPTION && !nm_is_string(a))
+        b = number_of(model, expr->args[1], frame);
+    return nm_compare(model, expr->op, a, b, expr->span);
+}
+
+static double apply(nm_model *model, const nm_expr *expr, double *frame)
+{
+    const nm_op op = expr->op;
+    if (nm_is_comparison(op))
+        return comparison(model, expr, frame);
+    const double a = number_of(model, expr->args[0], frame);
+    if ((op == NM_OP_AND && a == 0) || (op == NM_OP_OR && a != 0))
+        return a != 0;
+    const double b = expr->count > 1 ? number_of(model, expr->args[1], frame) : 0;
+    return checked(model, expr, op, a, b, op == NM_OP_MUL ? a * b : nm_apply(op, a, b));
+}
+
+static double sum(nm_model *model, const nm_expr *expr, double *frame)
+{
+    double total = number_of(model, expr->args[0], frame);
+    for (int32_t i = 1; i < expr->count; i++) {
+        const nm_expr *part = expr->args[i];
+        const double value = number_of(model, part, frame);
+        total = checked(model, expr, part->minus ? NM_OP_SUB : NM_OP_ADD, total, value, part->minus ? total - value : total + value);
+    }
+    return total;
+}
+
+static OUT_OF_LINE double iterated(nm_model *model, const nm_expr *expr, double *frame)
+{
+    const nm_op op = expr->op;
+    if (expr->memo && expr->memo->version == model->version)
+        return expr->memo->value;
+    double total = nm_identity(op);
+    nm_iterator each;
+    for (nm_iterate(&each, model, expr->indexing, frame); nm_next(&each);) {
+        const double value = number_of(model, expr->args[0], frame);
+        total = checked(model, expr, op, total, value, op == NM_OP_ADD ? total + value : nm_apply(op, total, value));
+        if ((op == NM_OP_AND && total == 0) || (op == NM_OP_OR && total != 0))
+            nm_stop(&each);
+    }
+    if (expr->memo)
+        *expr->memo = (nm_memo){.version = model->version, .value = total};
+    return total;
+}
+
+static OUT_OF_LINE double reference(nm_model *model, const nm_expr *expr, double *frame)
+{
+    double key[NM_MAX_DIMEN];
+    key[0] = 0;
+    nm_evaluate_key(model, expr, frame, key);
+    if (expr->symbol->kind == NM_PARAM)
+        return nm_value_of(model, expr->symbol, key, expr->span);
+    return nm_instance_value(model, expr->symbol, expr->suffix, key, expr->span);
+}
+
+static OUT_OF_LINE double membership(nm_model *model, const nm_expr *expr, double *frame)
+{
+    double tuple[NM_MAX_DIMEN];
+    nm_evaluate_member(model, expr->args[0], frame, tuple);
+    return nm_contains(model, expr->args[1], tuple, frame);
+}
+
+double nm_evaluate(nm_model *model, const nm_expr *expr, double *frame)
+{
+    switch (expr->kind) {
+    case NM_LITERAL: return expr->atom;
+    case NM_DUMMY: return frame[expr->slot];
+    case NM_OPTION: return nm_option(model, expr->atom);
+    case NM_REFERENCE: return reference(model, expr, frame);
+    case NM_GENERIC: return nm_generic_value(model, expr, frame);
+    case NM_APPLY: return apply(model, expr, frame);
+    case NM_SUM: return sum(model, expr, frame);
+    case NM_ITERATED: return iterated(model, expr, frame);
+    case NM_MEMBERSHIP: return membership(model, expr, frame);
+    case NM_SUBSET: return nm_is_subset(model, expr, frame);
+    case NM_POSITION: return nm_evaluate_position(model, expr, frame);
+    case NM_IF:
+        if (number_of(model, expr->args[0], frame) != 0)
+            return atom_of(model, expr->args[1], frame);
+        return expr->count == 3 ? atom_of(model, expr->args[2], frame) : 0;
+    case NM_CHAIN:
+        for (int32_t i = 0; i < expr->count; i++)
+            if (comparison(model, expr->args[i], frame) == 0)
+                return 0;
+        return 1;
+    default: nm_fail(&model->context, expr->span, "expected a single value");
+    }
+}

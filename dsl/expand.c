@@ -1,0 +1,250 @@
+#include "dsl/expand.h"
+
+#include "dsl/atom.h"
+#include "dsl/diagnostic.h"
+#include "dsl/entity.h"
+#include "dsl/evaluate.h"
+#include "dsl/recursion.h"
+
+#include <math.h>
+
+#define OUT_OF_LINE __attribute__((noinline))
+
+/* In a defined variable's `slots`, which otherwise hold a slot plus one. */
+enum { NOT_EXPANDED = 0, UNDER_WAY = -1 };
+
+/* A node under way: its constant, and where its parts start on the stacks. */
+typedef struct {
+    double constant;
+    int32_t first_entry, first_term;
+} node;
+
+static void accumulate(nm_expander *job, node *into, nm_plan *plan, double weight, double *frame);
+
+static nm_model *model_of(const nm_expander *job)
+{
+    return job->instance->model;
+}
+
+static nm_context *context_of(const nm_expander *job)
+{
+    return &job->instance->model->context;
+}
+
+static node open_node(const nm_expander *job)
+{
+    return (node){0, job->entries.count, job->terms.count};
+}
+
+static int32_t close_node(nm_expander *job, const node *it)
+{
+    nm_instance *instance = job->instance;
+    nm_context *context = context_of(job);
+    const int32_t slot = nm_slot_count(instance), entries = job->entries.count - it->first_entry;
+    if (job->terms.count == it->first_term && it->constant == 0) {
+        if (entries == 1 && job->entries.at[it->first_entry].coefficient == 1)
+            return job->entries.at[--job->entries.count].slot;
+        if (entries == 0 && job->zero)
+            return job->zero;
+        job->zero = entries == 0 ? slot : job->zero;
+    }
+    for (int32_t k = it->first_entry; k < job->entries.count; k++) {
+        NM_PUSH(context, instance->linear_slots, job->entries.at[k].slot);
+        NM_PUSH(context, instance->coefficients, job->entries.at[k].coefficient);
+    }
+    for (int32_t k = it->first_term; k < job->terms.count; k++) {
+        const nm_term_place place = job->terms.at[k];
+        const size_t width = 1 + (size_t)instance->model->shapes.at[place.shape]->input_count;
+        instance->terms[place.shape].slots.at[(size_t)place.term * width] = slot;
+    }
+    job->entries.count = it->first_entry;
+    job->terms.count = it->first_term;
+    NM_PUSH(context, instance->constants, it->constant);
+    NM_PUSH(context, instance->linear_starts, instance->linear_slots.count);
+    return slot;
+}
+
+static void count_part(nm_expander *job, const nm_plan *plan, double weight)
+{
+    if (!isfinite(weight))
+        nm_fail(context_of(job), plan->expr->span, "the coefficient of this is %s", nm_atom_text(context_of(job), weight));
+    if (++job->size > NM_MAX_ENTRIES)
+        nm_fail(context_of(job), plan->expr->span, "the model has more than the limit of %d coefficients and terms", NM_MAX_ENTRIES);
+}
+
+static void add_term(nm_expander *job, const nm_plan *plan, double weight, const int32_t *inputs, double *frame)
+{
+    nm_context *context = context_of(job);
+    const nm_shape *shape = plan->shape;
+    nm_terms *terms = &job->instance->terms[shape->number];
+    count_part(job, plan, weight);
+    NM_PUSH(context, terms->slots, 0);
+    for (int k = 0; k < shape->input_count; k++)
+        NM_PUSH(context, terms->slots, inputs[k]);
+    NM_PUSH(context, terms->data, weight);
+    for (int k = 0; k < shape->datum_count; k++) {
+        const double datum = nm_number(model_of(job), plan->data[k], frame);
+        NM_PUSH(context, terms->data, datum);
+    }
+    NM_PUSH(context, job->terms, (nm_term_place){shape->number, terms->count++});
+}
+
+static OUT_OF_LINE void accumulate_term(nm_expander *job, const nm_plan *plan, double weight, double *frame)
+{
+    int32_t inputs[NM_MAX_INPUTS];
+    for (int k = 0; k < plan->shape->input_count; k++)
+        inputs[k] = nm_expand(job, plan->parts[k], frame);
+    add_term(job, plan, weight, inputs, frame);
+}
+
+static OUT_OF_LINE void accumulate_loop(nm_expander *job, node *into, const nm_plan *plan, double weight, double *frame)
+{
+    nm_iterator each;
+    for (nm_iterate(&each, model_of(job), plan->expr->indexing, frame); nm_next(&each);)
+        accumulate(job, into, plan->parts[0], weight, frame);
+}
+
+/* prod, min and max as a balanced tree, which keeps the stages' gradients short. */
+static OUT_OF_LINE int32_t expand_fold(nm_expander *job, const nm_plan *plan, double *frame)
+{
+    nm_ints slots = {0};
+    nm_iterator each;
+    for (nm_iterate(&each, model_of(job), plan->expr->indexing, frame); nm_next(&each);) {
+        const int32_t slot = nm_expand(job, plan->parts[0], frame);
+        NM_PUSH(context_of(job), slots, slot);
+    }
+    node it = open_node(job);
+    if (!slots.count) {
+        it.constant = nm_identity(plan->expr->op);
+        return close_node(job, &it);
+    }
+    for (; slots.count > 1; slots.count = (slots.count + 1) / 2) {
+        for (int32_t k = 0; k < slots.count; k += 2) {
+            if (k + 1 < slots.count)
+                add_term(job, plan, 1, &slots.at[k], frame);
+            slots.at[k / 2] = k + 1 < slots.count ? close_node(job, &it) : slots.at[k];
+        }
+    }
+    const int32_t result = slots.at[0];
+    nm_release(context_of(job), slots.at);
+    return result;
+}
+
+static OUT_OF_LINE int32_t expand_shared(nm_expander *job, nm_plan *plan, double *frame)
+{
+    nm_context *context = context_of(job);
+    double key[NM_MAX_DUMMIES] = {0};
+    int dimen = 0;
+    for (int slot = 0; slot < NM_MAX_DUMMIES; slot++)
+        if (plan->expr->free >> slot & 1)
+            key[dimen++] = frame[slot];
+    if (plan->expansion != model_of(job)->expansions) {
+        nm_set_release(context, plan->seen);
+        plan->seen = nm_set_list(context, dimen);
+        plan->slots.count = 0;
+        plan->expansion = model_of(job)->expansions;
+    }
+    const int64_t position = nm_set_find(plan->seen, key);
+    if (position >= 0)
+        return plan->slots.at[position];
+    const int32_t slot = nm_expand(job, plan->parts[0], frame);
+    nm_set_add(context, plan->seen, key, plan->expr->span);
+    NM_PUSH(context, plan->slots, slot);
+    return slot;
+}
+
+typedef struct {
+    nm_expander *expander;
+    nm_symbol *symbol;
+    const double *key;
+    int32_t slot;
+} definition;
+
+static void expand_definition(void *argument)
+{
+    definition *job = argument;
+    nm_context *context = context_of(job->expander);
+    const nm_activity activity = {job->symbol->name, job->key, job->symbol->arity, context->activity};
+    double frame[NM_MAX_DUMMIES];
+    nm_fill_frame(frame, job->key, job->symbol->arity);
+    context->activity = &activity;
+    job->slot = nm_expand(job->expander, job->symbol->plans[0], frame);
+    context->activity = activity.outer;
+}
+
+static OUT_OF_LINE int32_t expand_variable(nm_expander *job, const nm_expr *reference, double *frame)
+{
+    nm_context *context = context_of(job);
+    nm_symbol *symbol = reference->symbol;
+    nm_state *state = symbol->state;
+    double key[NM_MAX_DIMEN];
+    key[0] = 0;
+    nm_evaluate_key(model_of(job), reference, frame, key);
+    const int64_t position = nm_position_of(model_of(job), symbol, key, reference->span);
+    if (symbol->kind == NM_VARIABLE)
+        return state->first_slot + (int32_t)position;
+    if (!state->slots)
+        state->slots = nm_alloc(context, (size_t)nm_countable(model_of(job), symbol), sizeof *state->slots);
+    if (state->slots[position] == UNDER_WAY && context->errors)
+        nm_unwind(context); /* its expansion has failed before */
+    if (state->slots[position] == UNDER_WAY)
+        nm_fail(context, reference->span, "%s is circular: its value depends on itself", nm_name_text(context, symbol->name, key, symbol->arity));
+    if (state->slots[position] == NOT_EXPANDED) {
+        definition task = {job, symbol, key, 0};
+        state->slots[position] = UNDER_WAY;
+        nm_descend(context, reference->span, expand_definition, &task);
+        state->slots[position] = task.slot + 1;
+    }
+    return state->slots[position] - 1;
+}
+
+static void accumulate_slot(nm_expander *job, const nm_plan *plan, double weight, int32_t slot)
+{
+    count_part(job, plan, weight);
+    if (slot != job->zero || !slot)
+        NM_PUSH(context_of(job), job->entries, (nm_linear_entry){slot, weight});
+}
+
+static void accumulate(nm_expander *job, node *into, nm_plan *plan, double weight, double *frame)
+{
+    nm_model *model = model_of(job);
+    while (plan && weight != 0) {
+        const nm_expr *expr = plan->expr;
+        switch (plan->kind) {
+        case NM_PLAN_NEGATE: weight = -weight; break;
+        case NM_PLAN_MULTIPLY: weight *= nm_number(model, expr, frame); break;
+        case NM_PLAN_DIVIDE: {
+            const double divisor = nm_number(model, expr, frame);
+            if (divisor == 0)
+                nm_fail(&model->context, expr->span, "division by zero");
+            weight /= divisor;
+            break;
+        }
+        case NM_PLAN_IF: plan = plan->parts[nm_number(model, expr, frame) == 0]; continue;
+        case NM_PLAN_DATA: into->constant += weight * nm_number(model, expr, frame); return;
+        case NM_PLAN_SUM:
+            for (int32_t i = 0; i < expr->count; i++)
+                accumulate(job, into, plan->parts[i], expr->args[i]->minus ? -weight : weight, frame);
+            return;
+        case NM_PLAN_LOOP: accumulate_loop(job, into, plan, weight, frame); return;
+        case NM_PLAN_TERM: accumulate_term(job, plan, weight, frame); return;
+        default: accumulate_slot(job, plan, weight, nm_expand(job, plan, frame)); return;
+        }
+        plan = plan->parts[0];
+    }
+}
+
+int32_t nm_expand(nm_expander *expander, nm_plan *plan, double *frame)
+{
+    if (plan->kind == NM_PLAN_VARIABLE)
+        return expand_variable(expander, plan->expr, frame);
+    if (plan->kind == NM_PLAN_SHARED)
+        return expand_shared(expander, plan, frame);
+    if (plan->kind == NM_PLAN_FOLD)
+        return expand_fold(expander, plan, frame);
+    node it = open_node(expander);
+    accumulate(expander, &it, plan, 1, frame);
+    if (isnan(it.constant))
+        nm_fail(context_of(expander), plan->expr->span, "the constant part of this is undefined");
+    return close_node(expander, &it);
+}

@@ -1,0 +1,29 @@
+/* dsl/expand.h: carries out plans, adding nodes and terms to an instance. */
+#ifndef NM_DSL_EXPAND_H
+#define NM_DSL_EXPAND_H
+
+#include "dsl/instance.h"
+#include "dsl/plan.h"
+
+typedef struct {
+    int32_t slot;
+    double coefficient;
+} nm_linear_entry;
+
+typedef struct {
+    int32_t shape, term;
+} nm_term_place;
+
+/* The parts of the nodes under way are on two stacks, as stages are finished inside their users. */
+typedef struct {
+    nm_instance *instance;
+    NM_VECTOR(nm_linear_entry) entries;
+    NM_VECTOR(nm_term_place) terms;
+    int32_t zero;  /* the slot of the constant 0, or 0 if there is none yet */
+    int64_t size;  /* entries and terms so far */
+} nm_expander;
+
+/* The slot that holds the plan's value. A lone variable is its own slot. */
+int32_t nm_expand(nm_expander *expander, nm_plan *plan, double *frame);
+
+#endif

@@ -1,0 +1,223 @@
+#include "dsl/instance.h"
+
+#include "dsl/atom.h"
+#include "dsl/diagnostic.h"
+#include "dsl/entity.h"
+#include "dsl/evaluate.h"
+#include "dsl/expand.h"
+
+#include <math.h>
+
+typedef struct {
+    nm_expander expander;
+    nm_instance *instance;
+    nm_symbol *symbol;
+    int64_t rows; /* counted before any is built */
+} building;
+
+static void check_bounds(nm_context *context, nm_span where, double lower, double upper)
+{
+    if (lower > upper)
+        nm_fail(context, where, "the bounds cross: the lower is %s and the upper is %s", nm_atom_text(context, lower), nm_atom_text(context, upper));
+    if (lower == INFINITY || upper == -INFINITY)
+        nm_fail(context, where, "no value satisfies the bound %s", lower == INFINITY ? ">= Infinity" : "<= -Infinity");
+}
+
+static void count_members(void *argument)
+{
+    building *job = argument;
+    nm_instance *instance = job->instance;
+    nm_symbol *symbol = job->symbol;
+    const int64_t count = nm_countable(instance->model, symbol);
+    const bool variable = symbol->kind == NM_VARIABLE;
+    if (count + (variable ? instance->variable_count : job->rows) > NM_MAX_MEMBERS)
+        nm_fail(&instance->model->context, symbol->span, "with '%s' the model has more than the limit of %d %ss", symbol->name, NM_MAX_MEMBERS, nm_kind_name(symbol->kind));
+    if (!variable) {
+        job->rows += count;
+        return;
+    }
+    symbol->state->first_slot = instance->variable_count;
+    instance->variable_count += (int32_t)count;
+    NM_PUSH(&instance->model->context, instance->families, symbol);
+}
+
+static void build_variable(const building *job, int32_t position, double *frame)
+{
+    nm_instance *instance = job->instance;
+    nm_symbol *symbol = job->symbol;
+    const int32_t slot = symbol->state->first_slot + position;
+    nm_variable_bounds(instance->model, symbol, frame, &instance->lower[slot], &instance->upper[slot]);
+    check_bounds(&instance->model->context, symbol->span, instance->lower[slot], instance->upper[slot]);
+    instance->start[slot] = nm_variable_value(instance->model, symbol, position, frame);
+    instance->fixed[slot] = symbol->state->flags[position] & NM_HELD;
+    if (!isfinite(instance->start[slot]))
+        nm_fail(&instance->model->context, symbol->span, "the starting value is %s", nm_atom_text(&instance->model->context, instance->start[slot]));
+}
+
+nm_row nm_row_exchanged(nm_row row)
+{
+    const bool from_below = row.upper == INFINITY, partner_from_below = from_below == (row.sign > 0);
+    nm_row exchanged = row;
+    exchanged.body = row.partner;
+    exchanged.partner = row.body;
+    exchanged.offset = from_below ? row.lower : row.upper;
+    exchanged.lower = partner_from_below ? row.offset : -INFINITY;
+    exchanged.upper = partner_from_below ? INFINITY : row.offset;
+    return exchanged;
+}
+
+static void build_partner(building *job, nm_row *row, double *frame)
+{
+    nm_model *model = job->instance->model;
+    const nm_side *sides = job->symbol->sides;
+    double lower, upper;
+    row->partner = nm_expand(&job->expander, job->symbol->plans[1], frame);
+    if (!sides[1].lower && !sides[1].upper)
+        return;
+    nm_side_bounds(model, &sides[1], frame, &lower, &upper);
+    check_bounds(&model->context, job->symbol->span, lower, upper);
+    row->offset = sides[1].lower ? lower : upper;
+    row->sign = !sides[0].lower == !sides[1].lower ? 1 : -1;
+    const bool body_is_free = isinf(row->lower) && isinf(row->upper);
+    row->mutual = !body_is_free && isfinite(row->offset);
+    if (isinf(row->offset) && body_is_free)
+        nm_fail(&model->context, job->symbol->span, "both complementary inequalities have infinite bounds");
+    if (isinf(row->offset)) /* the partner's inequality is never tight, so the body's must be */
+        *row = (nm_row){.member = row->member, .body = row->partner, .partner = row->body, .lower = -INFINITY,
+                        .upper = INFINITY, .offset = sides[0].lower ? row->lower : row->upper, .sign = row->sign};
+}
+
+static void build_row(building *job, int32_t position, double *frame)
+{
+    nm_instance *instance = job->instance;
+    nm_symbol *symbol = job->symbol;
+    nm_row row = {.member = {symbol, position}, .partner = -1, .sign = 1};
+    row.body = nm_expand(&job->expander, symbol->plans[0], frame);
+    if (symbol->kind == NM_OBJECTIVE) {
+        instance->objective = row.body;
+        instance->objective_member = row.member;
+        instance->maximize = symbol->traits & NM_IS_MAXIMIZED;
+        return;
+    }
+    nm_side_bounds(instance->model, &symbol->sides[0], frame, &row.lower, &row.upper);
+    check_bounds(&instance->model->context, symbol->span, row.lower, row.upper);
+    row.dual = nm_variable_value(instance->model, symbol, position, frame);
+    if (symbol->plans[1])
+        build_partner(job, &row, frame);
+    if (symbol->partner)
+        instance->kind = NM_KIND_MCP;
+    NM_PUSH(&instance->model->context, instance->rows, row);
+}
+
+static void build_members(void *argument)
+{
+    building *job = argument;
+    nm_symbol *symbol = job->symbol;
+    nm_context *context = &job->instance->model->context;
+    const nm_state *state = nm_store_of(job->instance->model, symbol);
+    double frame[NM_MAX_DUMMIES] = {0};
+    const nm_activity activity = {symbol->name, frame, symbol->arity, NULL};
+    job->expander.entries.count = job->expander.terms.count = 0;
+    context->activity = &activity;
+    for (int32_t position = 0; position < state->stored->count; position++) {
+        nm_set_member(state->stored, position, frame);
+        if (symbol->kind == NM_VARIABLE)
+            build_variable(job, position, frame);
+        else if (!(state->flags[position] & NM_HELD) && (symbol->kind == NM_CONSTRAINT || job->instance->objective < 0))
+            build_row(job, position, frame);
+    }
+    context->activity = NULL;
+}
+
+/* An error in one declaration does not hide those in the others. */
+static void for_each_declaration(building *job, nm_task *task)
+{
+    nm_model *model = job->instance->model;
+    for (int32_t i = 0; i < model->symbols.count; i++) {
+        job->symbol = model->symbols.at[i];
+        if (job->symbol->reached && (job->symbol->kind == NM_VARIABLE || job->symbol->kind >= NM_OBJECTIVE))
+            nm_attempt(&model->context, task, job);
+    }
+    nm_stop_on_errors(&model->context);
+}
+
+void nm_instance_build(nm_instance *instance, nm_model *model)
+{
+    nm_context *context = &model->context;
+    building job = {.expander = {.instance = instance}, .instance = instance};
+    *instance = (nm_instance){.model = model, .kind = NM_KIND_SYSTEM, .objective = -1};
+    model->expansions++;
+    for_each_declaration(&job, count_members);
+    const size_t variables = (size_t)instance->variable_count;
+    instance->start = nm_alloc(context, variables, sizeof(double));
+    instance->lower = nm_alloc(context, variables, sizeof(double));
+    instance->upper = nm_alloc(context, variables, sizeof(double));
+    instance->fixed = nm_alloc(context, variables, sizeof(bool));
+    instance->terms = nm_alloc(context, (size_t)model->shapes.count, sizeof *instance->terms);
+    NM_PUSH(context, instance->linear_starts, 0);
+    for_each_declaration(&job, build_members);
+    if (instance->objective >= 0)
+        instance->kind = instance->kind == NM_KIND_MCP ? NM_KIND_MPEC : NM_KIND_NLP;
+    for (int32_t i = 0; i < model->symbols.count; i++) {
+        nm_release(context, model->symbols.at[i]->state->slots);
+        model->symbols.at[i]->state->slots = NULL;
+    }
+    nm_release(context, job.expander.entries.at);
+    nm_release(context, job.expander.terms.at);
+}
+
+void nm_instance_release(nm_instance *instance)
+{
+    nm_context *context = &instance->model->context;
+    for (int32_t i = 0; i < instance->model->shapes.count; i++) {
+        nm_release(context, instance->terms[i].slots.at);
+        nm_release(context, instance->terms[i].data.at);
+    }
+    void *const arrays[] = {instance->start, instance->lower, instance->upper, instance->fixed, instance->families.at,
+                            instance->constants.at, instance->linear_starts.at, instance->linear_slots.at,
+                            instance->coefficients.at, instance->terms, instance->rows.at};
+    for (size_t i = 0; i < sizeof arrays / sizeof *arrays; i++)
+        nm_release(context, arrays[i]);
+}
+
+void nm_instance_store(const nm_instance *instance, const double *values)
+{
+    for (int32_t i = 0; i < instance->families.count; i++) {
+        nm_state *state = instance->families.at[i]->state;
+        for (int32_t position = 0; position < state->stored->count; position++) {
+            state->current[position] = values[state->first_slot + position];
+            state->flags[position] |= NM_HAS_VALUE;
+        }
+        nm_changed(instance->model, instance->families.at[i]);
+    }
+    for (int32_t i = 0; i < instance->rows.count; i++) {
+        const nm_row *row = &instance->rows.at[i];
+        row->member.symbol->state->current[row->member.position] = row->dual;
+        row->member.symbol->state->flags[row->member.position] |= NM_HAS_VALUE;
+    }
+    instance->model->version++;
+}
+
+nm_member nm_variable_member(const nm_instance *instance, int32_t slot)
+{
+    int32_t low = 0, high = instance->families.count;
+    while (high - low > 1) {
+        const int32_t middle = (low + high) / 2;
+        *(instance->families.at[middle]->state->first_slot <= slot ? &low : &high) = middle;
+    }
+    return (nm_member){instance->families.at[low], slot - instance->families.at[low]->state->first_slot};
+}
+
+void nm_spell_instance(nm_model *model, nm_text *text, nm_member member)
+{
+    double key[NM_MAX_DIMEN];
+    nm_set_member(nm_domain(model, member.symbol), member.position, key);
+    nm_spell_name(&model->context, text, member.symbol->name, key, member.symbol->arity);
+}
+
+const char *nm_instance_text(nm_model *model, nm_member member)
+{
+    nm_text text = {0};
+    nm_spell_instance(model, &text, member);
+    return text.data;
+}

@@ -1,0 +1,73 @@
+/* dsl/instance.h: a model expanded over its data, as index tables.
+ *
+ * Every value has a slot. The variables come first. Each later slot is a node:
+ *
+ *     constant + sum of coefficient * slot + sum of weight * shape(slots, data)
+ *
+ * where all the slots are earlier ones. Rows and the objective refer to slots. */
+#ifndef NM_DSL_INSTANCE_H
+#define NM_DSL_INSTANCE_H
+
+#include "dsl/model.h"
+#include "dsl/shape.h"
+
+/* The terms of one shape. */
+typedef struct {
+    nm_ints slots;   /* per term: the node's slot, then the inputs' */
+    nm_doubles data; /* per term: the weight, then the shape's data */
+    int32_t count;
+} nm_terms;
+
+/* lower <= body <= upper, and for a pair: complementary to F = sign * (partner - offset). */
+typedef struct {
+    nm_member member;
+    int32_t body, partner; /* slots; the partner is -1 in a plain constraint */
+    double lower, upper, offset;
+    double dual;
+    int8_t sign;
+    bool mutual; /* two single inequalities, so that the sides may change places */
+} nm_row;
+
+typedef enum { NM_KIND_NLP, NM_KIND_SYSTEM, NM_KIND_MCP, NM_KIND_MPEC } nm_instance_kind;
+
+typedef struct {
+    nm_model *model;
+    nm_instance_kind kind;
+
+    int32_t variable_count;
+    double *start, *lower, *upper;
+    bool *fixed; /* by `fix`, at its start */
+    NM_VECTOR(nm_symbol *) families; /* of variables, by first slot */
+
+    nm_doubles constants;  /* per node */
+    nm_ints linear_starts; /* per node, and one more */
+    nm_ints linear_slots;
+    nm_doubles coefficients;
+    nm_terms *terms; /* by the shape's number */
+
+    NM_VECTOR(nm_row) rows;
+    int32_t objective; /* a slot, or -1 */
+    nm_member objective_member;
+    bool maximize;
+} nm_instance;
+
+/* Expands the declarations that the script has reached, or fails with what is wrong in them. */
+void nm_instance_build(nm_instance *instance, nm_model *model);
+void nm_instance_release(nm_instance *instance);
+
+/* Gives the model's variables these values, by slot, and its constraints their rows' duals. */
+void nm_instance_store(const nm_instance *instance, const double *values);
+
+static inline int32_t nm_slot_count(const nm_instance *instance)
+{
+    return instance->variable_count + instance->constants.count;
+}
+
+/* The same pair with its two inequalities exchanged. The row must be mutual. */
+nm_row nm_row_exchanged(nm_row row);
+
+nm_member nm_variable_member(const nm_instance *instance, int32_t slot);
+void nm_spell_instance(nm_model *model, nm_text *text, nm_member member);
+const char *nm_instance_text(nm_model *model, nm_member member);
+
+#endif

@@ -1,0 +1,321 @@
+/* dsl/parser.y: the grammar. tokens.c has already told keywords from names, and blocks from sets. */
+%require "3.6"
+%define api.pure full
+%define api.prefix {nm_yy}
+%define api.token.prefix {T_}
+%define api.value.type union
+%define api.location.type {nm_span}
+%define parse.error custom
+%locations
+%param {nm_reader *reader}
+%expect 0
+
+%code requires {
+#include "dsl/syntax.h"
+
+typedef struct nm_reader nm_reader;
+}
+
+%code {
+#include "dsl/atom.h"
+#include "dsl/capacity.h"
+#include "dsl/declare.h"
+#include "dsl/diagnostic.h"
+#include "dsl/reader.h"
+
+#define CONTEXT (reader->context)
+#define YYLLOC_DEFAULT(result, parts, count) \
+    ((result) = (count) ? nm_span_join(YYRHSLOC(parts, 1), YYRHSLOC(parts, count)) : YYRHSLOC(parts, 0))
+#define YYMAXDEPTH (8 * NM_MAX_NESTING)
+#define YYMALLOC(bytes) nm_alloc(CONTEXT, bytes, 1)
+#define YYFREE(memory) nm_release(CONTEXT, memory)
+
+#define NODE(kind, op, span) nm_expr_new(CONTEXT, kind, op, span)
+#define APPEND(expr, argument) nm_expr_append(CONTEXT, expr, argument)
+#define APPLY(op, a, b) nm_expr_binary(CONTEXT, NM_APPLY, op, a, b)
+#define COMBINE(op, a, b) nm_expr_binary(CONTEXT, NM_COMBINED, op, a, b)
+#define NOT(a, span) nm_expr_unary(CONTEXT, NM_OP_NOT, a, span)
+/* The braces stay the second argument until resolution turns them into an indexing. */
+#define ITERATE(kind, op, braces, body, span) APPEND(APPEND(NODE(kind, op, span), body), braces)
+
+static int nm_yylex(NM_YYSTYPE *value, nm_span *span, nm_reader *reader);
+static void nm_yyerror(const nm_span *span, nm_reader *reader, const char *message);
+
+static nm_statement *command(nm_reader *reader, nm_statement_kind kind, nm_span span, nm_expr *braces,
+                             nm_expr *target, nm_expr *value)
+{
+    nm_statement *statement = nm_statement_new(CONTEXT, kind, span);
+    statement->origin = reader->origin;
+    statement->braces = braces;
+    statement->target = target;
+    statement->value = value;
+    return statement;
+}
+
+static nm_statement *enclose(nm_reader *reader, nm_statement *outer, nm_statement *body, nm_statement *otherwise)
+{
+    outer->body = body;
+    outer->otherwise = otherwise;
+    outer->depth = otherwise ? otherwise->depth + 1 : 1;
+    for (const nm_statement *inner = body; inner; inner = inner->next)
+        if (inner->depth >= outer->depth)
+            outer->depth = inner->depth + 1;
+    if (outer->depth > NM_MAX_NESTING)
+        nm_fail(CONTEXT, outer->span, "commands are nested more than the limit of %d deep", NM_MAX_NESTING);
+    return outer;
+}
+
+static nm_expr *relabel(nm_expr *list, nm_expr_kind kind, double atom, nm_span span)
+{
+    list->kind = (uint8_t)kind;
+    list->atom = atom;
+    list->span = span;
+    return list;
+}
+}
+
+%token <double> NUMBER "a number" STRING "a string" NAME "a name" OPTION_VALUE "$name"
+%token <nm_statement *> COLLECTED "data"
+%token WORD MARK
+%token END_OF_FILE "the end of the file"
+%token SET "'set'" PARAM "'param'" VAR "'var'" MINIMIZE "'minimize'" MAXIMIZE "'maximize'"
+%token SUBJECT_TO "'subject to'" CHECK "'check'" COMPLEMENTS "'complements'"
+%token DEFAULT "'default'" DIMEN "'dimen'"
+%token <int> TRAIT "an attribute"
+%token <int> ASSIGNING "'let'" TOGGLING "'drop'" WRITING "'display'" SIMPLE "'solve'"
+%token FOR "'for'" REPEAT "'repeat'" WHILE "'while'" UNTIL "'until'"
+%token BRANCH "a command 'if'" BRANCH_THEN "a command's 'then'" BRANCH_ELSE "a command's 'else'"
+%token BLOCK_OPEN "a block's '{'" BLOCK_CLOSE "a block's '}'"
+%token IF "'if'" THEN "'then'" ELSE "'else'" OR "'or'" AND "'and'" NOT "'not'"
+%token IN "'in'" NOT_IN "'not in'" WITHIN "'within'" NOT_WITHIN "'not within'"
+%token <int> REDUCE "'sum'" QUANTIFY "'exists'" GATHER "an iterated 'union'"
+%token SETOF "'setof'" UNION "'union'" DIFF "'diff'" SYMDIFF "'symdiff'" INTER "'inter'" CROSS "'cross'"
+%token BY "'by'" MOD "'mod'" DIV "'div'" LESS "'less'"
+%token ASSIGN "':='" DOTS "'..'" LE "'<='" GE "'>='" NE "'!='"
+
+%type <nm_statements> statements
+%type <nm_statement *> statement declaration block
+%type <nm_symbol *> head attributed row
+%type <nm_expr *> braces indexing list logic relation chain value name subscripted assigned test
+%type <nm_expr *> arguments argument
+%type <int> comparison
+
+%precedence BRANCH_THEN
+%precedence BRANCH_ELSE
+%left OR
+%precedence QUANTIFY
+%left AND
+%precedence NOT
+%precedence THEN
+%precedence ELSE
+%left UNION DIFF SYMDIFF
+%left INTER
+%precedence GATHER
+%left CROSS
+%nonassoc DOTS SETOF
+%precedence BY
+%precedence WHOLE_BRACES
+%left '+' '-' LESS
+%precedence REDUCE
+%left '*' '/' MOD DIV
+%precedence UNARY
+%right '^'
+
+%%
+
+program: statements { reader->statements = $1; }
+
+statements
+    : %empty { $$ = (nm_statements){0}; }
+    | statements statement { $$ = $1; nm_statements_add(&$$, $2); }
+    | statements error ';' { $$ = $1; }
+
+statement
+    : ';' { $$ = NULL; }
+    | COLLECTED
+    | declaration ';'
+    | block
+    | CHECK ';' { $$ = command(reader, NM_CHECK_NOW, @1, NULL, NULL, NULL); }
+    | CHECK logic ';' { $$ = command(reader, NM_CHECK, @$, NULL, NULL, $2); }
+    | CHECK indexing ':' logic ';' { $$ = command(reader, NM_CHECK, @$, $2, NULL, $4); }
+    | SIMPLE ';' { $$ = command(reader, $1, @1, NULL, NULL, NULL); }
+    | ASSIGNING indexing name assigned ';' { $$ = command(reader, $1, @$, $2, $3, $4); }
+    | TOGGLING indexing name ';' { $$ = command(reader, $1, @$, $2, $3, NULL); }
+    | WRITING ';' { $$ = command(reader, $1, @$, NULL, NULL, NODE(NM_TUPLE, 0, @1)); }
+    | WRITING arguments ';' { $$ = command(reader, $1, @$, NULL, NULL, $2); }
+    | WRITING indexing ':' arguments ';' { $$ = command(reader, $1, @$, $2, NULL, $4); }
+    | WRITING arguments '>' { nm_fail(CONTEXT, @3, "output to a file (>) is not supported; redirect standard output"); }
+    | FOR braces statement { $$ = enclose(reader, command(reader, NM_FOR, @1, $2, NULL, NULL), $3, NULL); }
+    | REPEAT test block test { $$ = enclose(reader, command(reader, NM_REPEAT, @1, NULL, $2, $4), $3, NULL); }
+    | BRANCH logic BRANCH_THEN statement
+        { $$ = enclose(reader, command(reader, NM_BRANCH, @1, NULL, NULL, $2), $4, NULL); }
+    | BRANCH logic BRANCH_THEN statement BRANCH_ELSE statement
+        { $$ = enclose(reader, command(reader, NM_BRANCH, @1, NULL, NULL, $2), $4, $6); }
+
+block: BLOCK_OPEN statements BLOCK_CLOSE
+    { $$ = enclose(reader, command(reader, NM_BLOCK, @1, NULL, NULL, NULL), $2.first, NULL); }
+
+/* The condition for going on. */
+test
+    : %empty { $$ = NULL; }
+    | WHILE logic { $$ = $2; }
+    | UNTIL logic { $$ = NOT($2, @2); }
+
+assigned
+    : %empty { $$ = NULL; }
+    | ASSIGN value { $$ = $2; }
+
+arguments
+    : argument { $$ = APPEND(NODE(NM_TUPLE, 0, @1), $1); }
+    | arguments ',' argument { $$ = APPEND($1, $3); }
+
+argument
+    : value
+    | braces argument { $$ = ITERATE(NM_EACH, 0, $1, $2, @$); }
+
+declaration
+    : attributed { $$ = nm_declaration(CONTEXT, $1); }
+    | row ':' logic { $1->definition = $3; $$ = nm_declaration(CONTEXT, $1); }
+    | row ':' logic COMPLEMENTS logic { $1->definition = $3; $1->partner = $5; $$ = nm_declaration(CONTEXT, $1); }
+
+head
+    : NAME indexing { $$ = nm_symbol_new(CONTEXT, $1, @1, $2); }
+    | NAME STRING indexing { $$ = nm_symbol_new(CONTEXT, $1, @1, $3); }
+
+row
+    : head { $$ = $1; $$->kind = NM_CONSTRAINT; }
+    | SUBJECT_TO head { $$ = $2; $$->kind = NM_CONSTRAINT; }
+    | MINIMIZE head { $$ = $2; $$->kind = NM_OBJECTIVE; }
+    | MAXIMIZE head { $$ = $2; $$->kind = NM_OBJECTIVE; $$->traits = NM_IS_MAXIMIZED; }
+
+attributed
+    : SET head { $$ = $2; $$->kind = NM_SET; }
+    | PARAM head { $$ = $2; $$->kind = NM_PARAM; }
+    | VAR head { $$ = $2; $$->kind = NM_VARIABLE; }
+    | attributed ','
+    | attributed TRAIT { $$ = $1; nm_declare_trait(CONTEXT, $1, $2, @2); }
+    | attributed DIMEN NUMBER { $$ = $1; nm_declare_dimen(CONTEXT, $1, $3, @3); }
+    | attributed ASSIGN value { $$ = $1; nm_declare_value(CONTEXT, $1, $3, @2); }
+    | attributed DEFAULT value { $$ = $1; nm_declare_default(CONTEXT, $1, $3, @2); }
+    | attributed comparison value { $$ = $1; nm_declare_relation(CONTEXT, $1, $2, $3, @2); }
+    | attributed IN value { $$ = $1; nm_declare_relation(CONTEXT, $1, NM_OP_COUNT, $3, @2); }
+    | attributed WITHIN value { $$ = $1; nm_declare_relation(CONTEXT, $1, NM_OP_COUNT, $3, @2); }
+
+indexing
+    : %empty { $$ = NULL; }
+    | braces
+
+braces
+    : '{' '}' { $$ = NODE(NM_BRACES, 0, @$); }
+    | '{' list '}' { $$ = relabel($2, NM_BRACES, 0, @$); }
+    | '{' list ':' logic '}' { $$ = relabel(APPEND($2, $4), NM_BRACES, 0, @$); $$->op = 1; }
+
+list
+    : logic { $$ = APPEND(NODE(NM_TUPLE, 0, @1), $1); }
+    | list ',' logic { $$ = APPEND($1, $3); }
+
+logic
+    : relation
+    | logic OR logic { $$ = APPLY(NM_OP_OR, $1, $3); }
+    | logic AND logic { $$ = APPLY(NM_OP_AND, $1, $3); }
+    | NOT logic { $$ = NOT($2, @$); }
+    | QUANTIFY braces logic { $$ = ITERATE(NM_ITERATED, $1, $2, $3, @$); }
+
+relation
+    : value
+    | chain { $$ = $1->count == 1 ? $1->args[0] : $1; }
+    | value IN value { $$ = nm_expr_binary(CONTEXT, NM_MEMBERSHIP, 0, $1, $3); }
+    | value NOT_IN value { $$ = NOT(nm_expr_binary(CONTEXT, NM_MEMBERSHIP, 0, $1, $3), @$); }
+    | value WITHIN value { $$ = nm_expr_binary(CONTEXT, NM_SUBSET, 0, $1, $3); }
+    | value NOT_WITHIN value { $$ = NOT(nm_expr_binary(CONTEXT, NM_SUBSET, 0, $1, $3), @$); }
+
+chain
+    : value comparison value { $$ = APPEND(NODE(NM_CHAIN, 0, @$), APPLY($2, $1, $3)); }
+    | chain comparison value { $$ = APPEND($1, APPLY($2, $1->args[$1->count - 1]->args[1], $3)); }
+
+comparison
+    : '<' { $$ = NM_OP_LT; }
+    | LE { $$ = NM_OP_LE; }
+    | '=' { $$ = NM_OP_EQ; }
+    | NE { $$ = NM_OP_NE; }
+    | GE { $$ = NM_OP_GE; }
+    | '>' { $$ = NM_OP_GT; }
+
+value
+    : NUMBER { $$ = nm_expr_literal(CONTEXT, $1, @1); }
+    | STRING { $$ = nm_expr_literal(CONTEXT, $1, @1); }
+    | OPTION_VALUE { $$ = relabel(NODE(NM_OPTION, 0, @1), NM_OPTION, $1, @1); }
+    | name
+    | braces %prec WHOLE_BRACES
+    | NAME '(' ')' { $$ = relabel(NODE(NM_CALL, 0, @$), NM_CALL, $1, @$); }
+    | NAME '(' list ')' { $$ = relabel($3, NM_CALL, $1, @$); }
+    | '(' list ')' { $$ = $2->count == 1 ? $2->args[0] : $2; $$->span = @$; }
+    | '+' value %prec UNARY { $$ = $2; }
+    | '-' value %prec UNARY { $$ = nm_expr_unary(CONTEXT, NM_OP_NEG, $2, @$); }
+    | value '+' value { $$ = nm_expr_add(CONTEXT, $1, $3, false); }
+    | value '-' value { $$ = nm_expr_add(CONTEXT, $1, $3, true); }
+    | value LESS value { $$ = APPLY(NM_OP_LESS, $1, $3); }
+    | value '*' value { $$ = APPLY(NM_OP_MUL, $1, $3); }
+    | value '/' value { $$ = APPLY(NM_OP_DIV, $1, $3); }
+    | value MOD value { $$ = APPLY(NM_OP_MOD, $1, $3); }
+    | value DIV value { $$ = APPLY(NM_OP_IDIV, $1, $3); }
+    | value '^' value { $$ = APPLY(NM_OP_POW, $1, $3); }
+    | REDUCE braces value { $$ = ITERATE(NM_ITERATED, $1, $2, $3, @$); }
+    | IF logic THEN value { $$ = APPEND(APPEND(NODE(NM_IF, 0, @$), $2), $4); }
+    | IF logic THEN value ELSE value { $$ = APPEND(APPEND(APPEND(NODE(NM_IF, 0, @$), $2), $4), $6); }
+    | value DOTS value { $$ = nm_expr_binary(CONTEXT, NM_RANGE, 0, $1, $3); }
+    | value DOTS value BY value %prec DOTS { $$ = APPEND(nm_expr_binary(CONTEXT, NM_RANGE, 0, $1, $3), $5); }
+    | SETOF braces value { $$ = ITERATE(NM_SETOF, 0, $2, $3, @$); }
+    | GATHER braces value { $$ = ITERATE(NM_COMBINED, $1, $2, $3, @$); $$->whole = true; }
+    | value UNION value { $$ = COMBINE(NM_UNION, $1, $3); }
+    | value DIFF value { $$ = COMBINE(NM_DIFF, $1, $3); }
+    | value SYMDIFF value { $$ = COMBINE(NM_SYMDIFF, $1, $3); }
+    | value INTER value { $$ = COMBINE(NM_INTER, $1, $3); }
+    | value CROSS value { $$ = COMBINE(NM_CROSS, $1, $3); }
+
+name
+    : subscripted
+    | subscripted '.' NAME { $$ = $1; $$->span = @$; $$->suffix = (uint8_t)nm_suffix_named(CONTEXT, $3, @3); }
+
+subscripted
+    : NAME { $$ = relabel(NODE(NM_NAME, 0, @1), NM_NAME, $1, @1); }
+    | NAME '[' list ']' { $$ = relabel($3, NM_NAME, $1, @$); }
+
+%%
+
+static int nm_yylex(NM_YYSTYPE *value, nm_span *span, nm_reader *reader)
+{
+    const nm_token token = nm_next_token(reader);
+    *span = token.span;
+    if (token.type == T_COLLECTED)
+        value->T_COLLECTED = reader->collected;
+    else if (token.type == T_NUMBER || token.type == T_STRING || token.type == T_NAME || token.type == T_OPTION_VALUE)
+        value->T_NAME = token.atom;
+    else
+        value->T_TRAIT = (int)token.atom;
+    return token.type;
+}
+
+/* With custom messages, bison calls this only when its stack is full. */
+static void nm_yyerror(const nm_span *span, nm_reader *reader, const char *message)
+{
+    (void)message;
+    nm_fail(CONTEXT, *span, "this is nested more than the limit of %d deep", NM_MAX_NESTING);
+}
+
+static int yyreport_syntax_error(const yypcontext_t *parse, nm_reader *reader)
+{
+    yysymbol_kind_t expected[YYNTOKENS];
+    const int count = yypcontext_expected_tokens(parse, expected, YYNTOKENS);
+    const char *wanted = count == 1 ? yysymbol_name(expected[0]) : NULL;
+    for (int i = 0; i < count && count > 1; i++) {
+        if (expected[i] == YYSYMBOL_SET)
+            wanted = "a declaration or a command";
+        else if (expected[i] == YYSYMBOL_STRING && count < 5)
+            break;
+        else if (expected[i] == YYSYMBOL_NUMBER)
+            wanted = "an expression";
+    }
+    nm_report_unexpected(reader, wanted);
+    return 0;
+}

@@ -1,0 +1,37 @@
+/* dsl/plan.h: how to expand an expression into constants, linear entries and nonlinear terms.
+ *
+ * A plan follows from the model's text alone (lower.c), and is carried out on the data (expand.c). */
+#ifndef NM_DSL_PLAN_H
+#define NM_DSL_PLAN_H
+
+#include "dsl/set.h"
+#include "dsl/shape.h"
+
+typedef enum {
+    NM_PLAN_DATA,     /* expr, which holds no variable */
+    NM_PLAN_VARIABLE, /* expr, a reference to a variable or a defined one */
+    NM_PLAN_SUM,      /* parts, with the signs of expr's arguments */
+    NM_PLAN_NEGATE,   /* -parts[0] */
+    NM_PLAN_MULTIPLY, /* parts[0] * expr */
+    NM_PLAN_DIVIDE,   /* parts[0] / expr */
+    NM_PLAN_IF,       /* if expr then parts[0] else parts[1], which may be NULL */
+    NM_PLAN_LOOP,     /* parts[0] summed over expr's indexing */
+    NM_PLAN_FOLD,     /* parts[0] over expr's indexing, joined in pairs by `shape` */
+    NM_PLAN_SHARED,   /* parts[0], expanded once for each value of expr's free dummies */
+    NM_PLAN_TERM      /* `shape` of the inputs `parts` and of `data` */
+} nm_plan_kind;
+
+typedef struct nm_plan {
+    nm_plan_kind kind;
+    const nm_expr *expr;
+    struct nm_plan **parts;
+    nm_shape *shape;
+    const nm_expr **data;
+
+    /* What a shared plan has expanded so far, within one expansion of the model. */
+    uint64_t expansion;
+    nm_set *seen;
+    nm_ints slots;
+} nm_plan;
+
+#endif

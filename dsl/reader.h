@@ -1,0 +1,67 @@
+/* dsl/reader.h: from a list of files to a list of statements.
+ *
+ * reader.c opens files and follows `include`, `model` and `data`; tokens.c classifies words by
+ * where they stand; parser.y builds the tree. */
+#ifndef NM_DSL_READER_H
+#define NM_DSL_READER_H
+
+#include "dsl/capacity.h"
+#include "dsl/scanner.h"
+#include "dsl/syntax.h"
+
+typedef struct nm_reader nm_reader;
+
+/* A file's text as generated code carries it: pieces that end with a NULL. */
+typedef struct {
+    const char *name;
+    const char *const *pieces;
+} nm_stored_file;
+
+typedef struct {
+    nm_scanner scanner;
+    bool ends_data; /* reading goes on in model mode after this file */
+} nm_open_file;
+
+struct nm_reader {
+    nm_context *context;
+    nm_origin origin;
+    nm_statements statements;
+
+    /* Files come from `paths`, or from `stored`, which holds them in the order of opening. */
+    const char *const *paths;
+    const nm_stored_file *stored;
+    int count, next, opened;
+    nm_open_file open[NM_MAX_INCLUDE_DEPTH];
+    int depth;
+    bool in_data;
+    nm_statement *collected; /* the value of the latest T_COLLECTED */
+
+    /* The state of tokens.c. */
+    nm_token last, before_last, ahead;
+    bool has_ahead;
+    bool in_statement;  /* past a statement's first token */
+    bool after_operand; /* an operator may follow, so `diff` is a keyword and not a name */
+    nm_token leader;    /* the statement's first token */
+    int open_ifs;       /* of expressions, outside brackets, that await their `then` */
+    NM_VECTOR(nm_token) brackets;
+};
+
+/* Parses the files in order. Errors are recorded; the caller decides whether to go on. */
+nm_statements nm_read_files(nm_context *context, const char *const *paths, int count, nm_origin origin);
+nm_statements nm_read_stored(nm_context *context, const nm_stored_file *files, int count);
+
+/* Reads NAME=VALUE as the command line gives it. */
+nm_statement *nm_read_setting(nm_context *context, const char *text);
+
+/* For tokens.c: the next raw token of the open file. */
+nm_token nm_scan(nm_reader *reader, nm_scan_mode mode);
+
+/* For tokens.c: the first token of the next statement, after any changes of file and mode. Data
+ * statements and options come whole, as T_COLLECTED. */
+nm_token nm_scan_statement(nm_reader *reader);
+
+/* For parser.y. `wanted` may be NULL. */
+nm_token nm_next_token(nm_reader *reader);
+void nm_report_unexpected(nm_reader *reader, const char *wanted);
+
+#endif

@@ -1,0 +1,260 @@
+/* dsl/resolve.c: checks declarations and commands, and brings constraints to one form. */
+#include "dsl/atom.h"
+#include "dsl/diagnostic.h"
+#include "dsl/entity.h"
+#include "dsl/scope.h"
+
+static void resolve_statements(nm_scope *scope, nm_statement *statement, int loops, bool nested);
+
+static void enter_symbol(nm_model *model, nm_symbol *symbol)
+{
+    nm_context *context = &model->context;
+    const nm_symbol *earlier = nm_model_find(model, symbol->atom);
+    symbol->state = nm_state_new(model);
+    if (earlier) {
+        nm_error(context, symbol->span, "'%s' is already declared", symbol->name);
+        nm_note(context, earlier->span, "as a %s, here", nm_kind_name(earlier->kind));
+        return;
+    }
+    while (model->by_name.count <= nm_string_number(symbol->atom))
+        NM_PUSH(context, model->by_name, NULL);
+    model->by_name.at[nm_string_number(symbol->atom)] = symbol;
+    NM_PUSH(context, model->symbols, symbol);
+}
+
+static void resolve_set_declaration(nm_scope *scope, nm_symbol *symbol)
+{
+    nm_expr *value = symbol->definition ? symbol->definition : symbol->fallback;
+    for (const nm_restriction *within = symbol->restrictions; within; within = within->next) {
+        nm_resolve_set(scope, within->bound, symbol->dimen);
+        symbol->dimen = symbol->dimen ? symbol->dimen : within->bound->dimen;
+    }
+    const int stated = symbol->dimen;
+    symbol->dimen = stated ? stated : 1; /* for a set that is defined through itself */
+    if (value) {
+        nm_resolve_set(scope, value, stated);
+        symbol->dimen = value->dimen ? value->dimen : symbol->dimen;
+    }
+    if (symbol->traits && symbol->dimen != 1)
+        nm_error(&scope->model->context, symbol->span, "an ordered set has one dimension, but '%s' has %d", symbol->name, symbol->dimen);
+}
+
+static void resolve_valued(nm_scope *scope, nm_symbol *symbol)
+{
+    const bool param = symbol->kind == NM_PARAM;
+    nm_expr *value = symbol->definition ? symbol->definition : symbol->fallback;
+    for (const nm_restriction *restriction = symbol->restrictions; restriction; restriction = restriction->next) {
+        if (restriction->op == NM_OP_COUNT)
+            nm_resolve_set(scope, restriction->bound, 1);
+        else
+            nm_resolve_scalar(scope, restriction->bound);
+        nm_require_data(scope, restriction->bound, param ? "a param's restriction" : "a variable's bound");
+    }
+    if (!value)
+        return;
+    nm_resolve_scalar(scope, value);
+    if (param)
+        nm_require_data(scope, value, "a param");
+}
+
+static nm_expr *negated(nm_context *context, nm_expr *expr)
+{
+    return nm_expr_unary(context, NM_OP_NEG, expr, expr->span);
+}
+
+/* Brings a relation to lower <= body <= upper and returns how many inequalities it counts as.
+ * In a plain constraint, `constant op expr` has the body -expr, which sets AMPL's sign of the dual. */
+static int normalise(nm_context *context, nm_expr *relation, bool paired, nm_side *side)
+{
+    if (relation->kind == NM_CHAIN) {
+        nm_expr *const *first = relation->args[0]->args, *last = relation->args[1]->args[1];
+        const nm_op op = relation->args[0]->op;
+        if (relation->count > 2 || op != relation->args[1]->op || (op != NM_OP_LE && op != NM_OP_GE))
+            nm_error(context, relation->span, "a double inequality is written a <= body <= b or b >= body >= a");
+        else if (first[0]->varies || last->varies)
+            nm_error(context, first[0]->varies ? first[0]->span : last->span,
+                     "the outer parts of a double inequality cannot hold variables; write two constraints");
+        *side = (nm_side){first[1], op == NM_OP_LE ? first[0] : last, op == NM_OP_LE ? last : first[0]};
+        return 2;
+    }
+    if (relation->kind != NM_APPLY || !nm_is_comparison(relation->op)) {
+        if (relation->kind == NM_APPLY && relation->op >= NM_OP_NOT && relation->op <= NM_OP_OR)
+            nm_fail(context, relation->span, "logical constraints (and, or, not) are not supported");
+        *side = (nm_side){.body = relation};
+        return 0;
+    }
+    nm_op op = relation->op;
+    nm_expr *body = relation->args[0], *bound = relation->args[1];
+    if (op != NM_OP_LE && op != NM_OP_GE && op != NM_OP_EQ)
+        nm_error(context, relation->span, "a constraint takes <=, >= or =, not %s", nm_operator_of(op)->name);
+    if (bound->varies && body->varies) {
+        bound->minus = true;
+        body = nm_expr_binary(context, NM_SUM, 0, body, bound);
+        bound = nm_expr_literal(context, 0, relation->span);
+    } else if (bound->varies && paired) {
+        body = relation->args[1];
+        bound = relation->args[0];
+        op = op == NM_OP_LE ? NM_OP_GE : op == NM_OP_GE ? NM_OP_LE : op;
+    } else if (bound->varies) {
+        body = negated(context, relation->args[1]);
+        bound = negated(context, relation->args[0]);
+    }
+    *side = (nm_side){body, op == NM_OP_LE ? NULL : bound, op == NM_OP_GE ? NULL : bound};
+    return op == NM_OP_EQ ? 2 : 1;
+}
+
+static void resolve_constraint(nm_scope *scope, nm_symbol *symbol)
+{
+    nm_context *context = &scope->model->context;
+    nm_side *sides = symbol->sides;
+    nm_resolve_scalar(scope, symbol->definition);
+    const int first = normalise(context, symbol->definition, symbol->partner, &sides[0]);
+    if (!symbol->partner) {
+        if (!first && !nm_is_broken(symbol->definition))
+            nm_error(context, symbol->definition->span, "the constraint '%s' needs <=, >= or =", symbol->name);
+        return;
+    }
+    nm_resolve_scalar(scope, symbol->partner);
+    const int second = normalise(context, symbol->partner, true, &sides[1]);
+    if (first + second != 2)
+        nm_error(context, nm_span_join(symbol->definition->span, symbol->partner->span),
+                 "'complements' joins two single inequalities, or an expression and a double inequality or an equation");
+    if (!first) {
+        const nm_side expression = sides[0];
+        sides[0] = sides[1];
+        sides[1] = expression;
+    }
+    if (sides[0].lower == sides[0].upper)
+        sides[1].body = NULL;
+}
+
+static void resolve_declaration(nm_scope *scope, nm_symbol *symbol)
+{
+    scope->dependent = symbol;
+    scope->in_declaration = scope->in_domain = true;
+    symbol->indexing = nm_resolve_indexing(scope, symbol->braces);
+    symbol->arity = symbol->indexing ? symbol->indexing->dimen : 0;
+    symbol->declared = true;
+    scope->in_domain = false;
+    if (symbol->kind > NM_DEFINED)
+        scope->dependent = NULL; /* rows remember no values */
+    if (symbol->kind == NM_SET)
+        resolve_set_declaration(scope, symbol);
+    else if (symbol->kind == NM_CONSTRAINT)
+        resolve_constraint(scope, symbol);
+    else
+        resolve_valued(scope, symbol);
+    if (symbol->kind == NM_VARIABLE && symbol->traits)
+        nm_warn(&scope->model->context, symbol->span, "'%s' is %s, which is relaxed: the variable is solved as continuous",
+                symbol->name, symbol->traits & NM_IS_BINARY ? "binary" : "integer");
+}
+
+static void resolve_target(nm_scope *scope, nm_statement *statement)
+{
+    nm_context *context = &scope->model->context;
+    nm_expr *target = statement->target, *value = statement->value;
+    const bool let = statement->kind == NM_LET, toggling = statement->kind == NM_DROP || statement->kind == NM_RESTORE;
+    target->whole = !let;
+    nm_resolve(scope, target);
+    if (nm_is_broken(target))
+        return;
+    const nm_symbol *symbol = target->kind == NM_REFERENCE ? target->symbol : NULL;
+    const bool fits = symbol && (toggling ? symbol->kind >= NM_OBJECTIVE : let ? symbol->kind != NM_OBJECTIVE : symbol->kind == NM_VARIABLE);
+    if (!fits)
+        nm_error(context, target->span, "expected %s", toggling ? "a constraint or an objective" : let ? "a set, a param or a variable" : "a variable that is not a defined one");
+    else if (let && symbol->definition && symbol->kind != NM_CONSTRAINT)
+        nm_error(context, target->span, "'%s' is computed by its declaration, so it cannot be changed%s", symbol->name,
+                 symbol->kind == NM_DEFINED ? "" : "; declare it with 'default' instead");
+    else if (target->suffix && target->suffix != (symbol->kind == NM_CONSTRAINT ? NM_DUAL : NM_VAL))
+        nm_error(context, target->span, ".%s cannot be changed", nm_suffix_name(target->suffix));
+    else if (let && !value)
+        nm_error(context, target->span, "expected ':=' and a value after this");
+    else if (value && symbol->kind == NM_SET)
+        nm_resolve_set(scope, value, symbol->dimen);
+    else if (value)
+        nm_resolve_scalar(scope, value);
+}
+
+static void resolve_arguments(nm_scope *scope, const nm_statement *statement)
+{
+    const nm_expr *list = statement->value;
+    if (statement->kind == NM_PRINTF && !list->count)
+        nm_error(&scope->model->context, statement->span, "printf needs a format");
+    for (int32_t i = 0; i < list->count; i++) {
+        nm_expr *argument = list->args[i];
+        argument->whole |= argument->kind == NM_NAME && statement->kind == NM_DISPLAY;
+        nm_resolve(scope, argument);
+    }
+}
+
+/* In `printf {i in I} format, a[i]` the indexing covers all the arguments. */
+static void hoist_indexing(nm_statement *statement)
+{
+    nm_expr **first = statement->value->args;
+    if (!statement->braces && first && (*first)->kind == NM_EACH) {
+        statement->braces = (*first)->args[1];
+        *first = (*first)->args[0];
+    }
+}
+
+static void resolve_statement(nm_scope *scope, nm_statement *statement, int loops)
+{
+    const int top = scope->top;
+    if (statement->kind == NM_DECLARE)
+        resolve_declaration(scope, statement->symbol);
+    scope->dependent = NULL;
+    scope->in_declaration = false;
+    if (statement->kind == NM_PRINTF)
+        hoist_indexing(statement);
+    statement->indexing = nm_resolve_indexing(scope, statement->braces);
+    switch (statement->kind) {
+    case NM_LET:
+    case NM_FIX:
+    case NM_UNFIX:
+    case NM_DROP:
+    case NM_RESTORE: resolve_target(scope, statement); break;
+    case NM_DISPLAY:
+    case NM_PRINT:
+    case NM_PRINTF: resolve_arguments(scope, statement); break;
+    case NM_BREAK:
+    case NM_CONTINUE:
+        if (!loops)
+            nm_error(&scope->model->context, statement->span, "this is not inside a 'for' or a 'repeat'");
+        break;
+    default:
+        if (statement->target)
+            nm_resolve_scalar(scope, statement->target);
+        if (statement->value)
+            nm_resolve_scalar(scope, statement->value);
+        loops += statement->kind == NM_FOR || statement->kind == NM_REPEAT;
+        resolve_statements(scope, statement->body, loops, true);
+        resolve_statements(scope, statement->otherwise, loops, true);
+        break;
+    }
+    scope->top = top;
+}
+
+static void resolve_statements(nm_scope *scope, nm_statement *statement, int loops, bool nested)
+{
+    nm_context *context = &scope->model->context;
+    for (; statement && context->errors <= NM_MAX_ERRORS; statement = statement->next) {
+        if (nested && (statement->kind == NM_DECLARE || statement->kind == NM_CHECK))
+            nm_error(context, statement->span, "a declaration cannot stand inside a block, a loop or an 'if'");
+        else
+            resolve_statement(scope, statement, loops);
+    }
+}
+
+void nm_model_load(nm_model *model, nm_statements statements)
+{
+    nm_scope scope = {.model = model};
+    nm_stop_on_errors(&model->context);
+    for (const nm_statement *statement = statements.first; statement; statement = statement->next)
+        if (statement->kind == NM_DECLARE)
+            enter_symbol(model, statement->symbol);
+    resolve_statements(&scope, statements.first, 0, false);
+    nm_stop_on_errors(&model->context);
+    nm_statements_add(&model->program, statements.first);
+    if (statements.last)
+        model->program.last = statements.last;
+}

@@ -1,0 +1,311 @@
+#include "dsl/scope.h"
+
+#include "dsl/atom.h"
+#include "dsl/diagnostic.h"
+#include "dsl/entity.h"
+
+static nm_context *context_of(const nm_scope *scope)
+{
+    return &scope->model->context;
+}
+
+static void mark_broken(nm_expr *expr)
+{
+    expr->kind = NM_NAME;
+    expr->dimen = 0;
+}
+
+int nm_find_dummy(const nm_scope *scope, double name)
+{
+    int slot = scope->top - 1;
+    while (slot >= 0 && !nm_same_atom(scope->dummies[slot].name, name))
+        slot--;
+    return slot;
+}
+
+void nm_expect_scalar(nm_scope *scope, nm_expr *expr)
+{
+    if (!expr->dimen && expr->kind != NM_TUPLE)
+        return;
+    nm_error(context_of(scope), expr->span, "expected a single value, but this is a %s", expr->dimen ? "set" : "tuple");
+    mark_broken(expr);
+}
+
+static bool is_empty_literal(const nm_expr *expr)
+{
+    return expr->kind == NM_MEMBERS && expr->count == 0;
+}
+
+void nm_expect_set(nm_scope *scope, nm_expr *expr, int dimen)
+{
+    if (dimen && is_empty_literal(expr))
+        expr->dimen = (uint8_t)dimen;
+    if (nm_is_broken(expr) || (expr->dimen && (!dimen || expr->dimen == dimen)))
+        return;
+    if (expr->dimen)
+        nm_error(context_of(scope), expr->span, "this set has dimension %d, where %d is needed", expr->dimen, dimen);
+    else
+        nm_error(context_of(scope), expr->span, "expected a set, but this is a single value");
+    mark_broken(expr);
+}
+
+void nm_resolve_scalar(nm_scope *scope, nm_expr *expr)
+{
+    nm_resolve(scope, expr);
+    nm_expect_scalar(scope, expr);
+}
+
+void nm_resolve_set(nm_scope *scope, nm_expr *expr, int dimen)
+{
+    nm_resolve(scope, expr);
+    nm_expect_set(scope, expr, dimen);
+}
+
+int nm_resolve_member(nm_scope *scope, nm_expr *expr)
+{
+    nm_resolve(scope, expr);
+    if (expr->kind != NM_TUPLE) {
+        nm_expect_scalar(scope, expr);
+        return 1;
+    }
+    if (expr->count > NM_MAX_DIMEN)
+        nm_fail(context_of(scope), expr->span, "a tuple has at most %d components", NM_MAX_DIMEN);
+    return expr->count;
+}
+
+void nm_require_data(nm_scope *scope, const nm_expr *expr, const char *what)
+{
+    if (!expr || !expr->varies)
+        return;
+    for (int32_t i = 0; expr->kind != NM_REFERENCE && i < expr->count; i++) {
+        if (expr->args[i]->varies) {
+            expr = expr->args[i];
+            i = -1;
+        }
+    }
+    nm_error(context_of(scope), expr->span, "%s cannot depend on a variable", what);
+}
+
+static void resolve_scalars(nm_scope *scope, nm_expr *expr)
+{
+    for (int32_t i = 0; i < expr->count; i++)
+        nm_resolve_scalar(scope, expr->args[i]);
+}
+
+static void require_data_arguments(nm_scope *scope, const nm_expr *expr, const char *what)
+{
+    for (int32_t i = 0; scope->in_declaration && i < expr->count; i++)
+        nm_require_data(scope, expr->args[i], what);
+}
+
+static void report_unknown(nm_scope *scope, const nm_expr *expr, const nm_symbol *later)
+{
+    static const char *const builtin[] = {"solve_result", "solve_result_num", "solve_message", "solve_exitcode",
+                                          "_nvars", "_var", "_varname", "_conname", "_obj", "_solve_time",
+                                          "Reals", "Integers", "interval", "integers", "to_come", "net_in", "net_out"};
+    nm_context *context = context_of(scope);
+    nm_guess guess = {.wanted = nm_string(context, expr->atom)};
+    if (later) {
+        nm_error(context, expr->span, "'%s' is used before its declaration", guess.wanted);
+        nm_note(context, later->span, "it is declared here");
+        return;
+    }
+    for (size_t i = 0; i < sizeof builtin / sizeof *builtin; i++) {
+        if (strcmp(builtin[i], guess.wanted) == 0) {
+            nm_error(context, expr->span, "AMPL's built-in '%s' is not supported", guess.wanted);
+            return;
+        }
+    }
+    for (int slot = 0; slot < scope->top; slot++)
+        if (nm_is_string(scope->dummies[slot].name))
+            nm_guess_offer(&guess, nm_string(context, scope->dummies[slot].name));
+    for (int32_t i = 0; i < scope->model->symbols.count; i++)
+        nm_guess_offer(&guess, scope->model->symbols.at[i]->name);
+    nm_guess_offer(&guess, "Infinity");
+    nm_error(context, expr->span, "'%s' is not declared%s", guess.wanted, nm_guess_text(context, &guess));
+}
+
+static bool resolve_generic(nm_scope *scope, nm_expr *expr)
+{
+    static const char *const names[] = {[NM_NCONS] = "_ncons", [NM_NCCONS] = "_nccons", [NM_CON] = "_con", [NM_CCON] = "_ccon"};
+    for (int which = NM_NCONS; which <= NM_CCON; which++) {
+        if (strcmp(names[which], nm_string(context_of(scope), expr->atom)) != 0)
+            continue;
+        if (scope->in_declaration)
+            nm_error(context_of(scope), expr->span, "'%s' may be used in commands only", names[which]);
+        else if (expr->count != (which >= NM_CON))
+            nm_error(context_of(scope), expr->span, "'%s' takes %s subscript", names[which], which >= NM_CON ? "one" : "no");
+        expr->kind = NM_GENERIC;
+        expr->op = (uint8_t)which;
+        return true;
+    }
+    return false;
+}
+
+static bool has_suffix(const nm_symbol *symbol, nm_suffix suffix)
+{
+    switch (symbol->kind) {
+    case NM_CONSTRAINT: return true;
+    case NM_VARIABLE:
+    case NM_DEFINED: return suffix != NM_DUAL && suffix != NM_BODY;
+    case NM_OBJECTIVE: return suffix == NM_NO_SUFFIX || suffix == NM_VAL;
+    default: return suffix == NM_NO_SUFFIX;
+    }
+}
+
+static void resolve_name(nm_scope *scope, nm_expr *expr)
+{
+    nm_context *context = context_of(scope);
+    const int slot = nm_find_dummy(scope, expr->atom);
+    nm_symbol *symbol = nm_model_find(scope->model, expr->atom);
+    resolve_scalars(scope, expr);
+    require_data_arguments(scope, expr, "a subscript");
+    if (slot >= 0 && !expr->count && !expr->suffix) {
+        expr->kind = NM_DUMMY;
+        expr->slot = slot;
+        expr->free = UINT32_C(1) << slot;
+        expr->whole = false;
+    } else if (!symbol || !symbol->declared) {
+        if (slot >= 0)
+            nm_error(context, expr->span, "'%s' is a dummy index, which takes no subscript or suffix", nm_string(context, expr->atom));
+        else if (!resolve_generic(scope, expr))
+            report_unknown(scope, expr, symbol);
+    } else if (expr->count != symbol->arity && (expr->count || !expr->whole)) {
+        nm_error(context, expr->span, "'%s' is declared with %d subscript%s but used with %d", symbol->name,
+                 symbol->arity, nm_plural(symbol->arity), expr->count);
+    } else if (!has_suffix(symbol, expr->suffix)) {
+        nm_error(context, expr->span, "the %s '%s' has no .%s", nm_kind_name(symbol->kind), symbol->name, nm_suffix_name(expr->suffix));
+    } else if (scope->in_declaration && (symbol->kind > NM_DEFINED || expr->suffix > NM_VAL)) {
+        nm_error(context, expr->span, "'%s' may be used in commands only; a defined variable can share an expression", nm_excerpt(context, expr->span, 40));
+    } else {
+        expr->kind = NM_REFERENCE;
+        expr->symbol = symbol;
+        expr->whole = expr->count != symbol->arity;
+        expr->varies = symbol->kind >= NM_VARIABLE;
+        expr->dimen = symbol->kind == NM_SET ? (uint8_t)symbol->dimen : 0;
+        if (scope->dependent)
+            nm_add_dependent(scope->model, symbol, scope->dependent, scope->in_domain);
+    }
+}
+
+/* Gives two sets one dimension, and returns it. */
+static uint8_t unify(nm_scope *scope, nm_expr *a, nm_expr *b)
+{
+    nm_expect_set(scope, a, is_empty_literal(a) ? b->dimen : 0);
+    nm_expect_set(scope, b, a->dimen);
+    return a->dimen ? a->dimen : b->dimen;
+}
+
+static void resolve_if(nm_scope *scope, nm_expr *expr)
+{
+    nm_resolve_scalar(scope, expr->args[0]);
+    for (int32_t i = 1; i < expr->count; i++)
+        nm_resolve(scope, expr->args[i]);
+    nm_expr *last = expr->args[expr->count - 1];
+    if (expr->count == 3 && (expr->args[1]->dimen || last->dimen)) {
+        expr->dimen = unify(scope, expr->args[1], last);
+        return;
+    }
+    nm_expect_scalar(scope, expr->args[1]);
+    nm_expect_scalar(scope, last);
+}
+
+static void resolve_iterated(nm_scope *scope, nm_expr *expr)
+{
+    const int top = scope->top;
+    nm_expr *body = expr->args[0];
+    expr->indexing = nm_resolve_indexing(scope, expr->args[--expr->count]);
+    expr->whole = false;
+    if (expr->kind == NM_SETOF) {
+        expr->dimen = (uint8_t)nm_resolve_member(scope, body);
+    } else if (expr->kind == NM_COMBINED) {
+        nm_resolve_set(scope, body, 0);
+        expr->dimen = body->dimen;
+    } else if (expr->kind == NM_EACH) {
+        nm_resolve(scope, body);
+    } else {
+        nm_resolve_scalar(scope, body);
+        if (expr->op == NM_OP_AND || expr->op == NM_OP_OR)
+            require_data_arguments(scope, expr, "exists and forall");
+    }
+    expr->free = expr->indexing->free;
+    scope->top = top;
+}
+
+static void resolve_combined(nm_scope *scope, nm_expr *expr)
+{
+    nm_expr *a = expr->args[0], *b = expr->args[1];
+    nm_resolve(scope, a);
+    nm_resolve(scope, b);
+    if (expr->op != NM_CROSS) {
+        expr->dimen = unify(scope, a, b);
+        return;
+    }
+    nm_expect_set(scope, a, 0);
+    nm_expect_set(scope, b, 0);
+    if (a->dimen + b->dimen > NM_MAX_DIMEN)
+        nm_fail(context_of(scope), expr->span, "a tuple has at most %d components", NM_MAX_DIMEN);
+    expr->dimen = a->dimen && b->dimen ? a->dimen + b->dimen : 0;
+}
+
+/* The first comparison's right side is the second's left, so it is resolved once. */
+static void resolve_chain(nm_scope *scope, nm_expr *chain)
+{
+    nm_resolve_scalar(scope, chain->args[0]->args[0]);
+    for (int32_t i = 0; i < chain->count; i++) {
+        nm_expr *link = chain->args[i];
+        nm_resolve_scalar(scope, link->args[1]);
+        link->varies = link->args[0]->varies || link->args[1]->varies;
+        link->free = link->args[0]->free | link->args[1]->free;
+    }
+}
+
+static void resolve_parts(nm_scope *scope, nm_expr *expr)
+{
+    switch (expr->kind) {
+    case NM_NAME: resolve_name(scope, expr); break;
+    case NM_CALL: nm_resolve_call(scope, expr); break;
+    case NM_BRACES: nm_resolve_braces(scope, expr); break;
+    case NM_IF: resolve_if(scope, expr); break;
+    case NM_CHAIN: resolve_chain(scope, expr); break;
+    case NM_ITERATED:
+    case NM_SETOF:
+    case NM_EACH: resolve_iterated(scope, expr); break;
+    case NM_COMBINED:
+        if (expr->whole)
+            resolve_iterated(scope, expr);
+        else
+            resolve_combined(scope, expr);
+        if (!expr->dimen)
+            mark_broken(expr);
+        break;
+    case NM_MEMBERSHIP: nm_resolve_set(scope, expr->args[1], nm_resolve_member(scope, expr->args[0])); break;
+    case NM_SUBSET:
+        nm_resolve(scope, expr->args[0]);
+        nm_resolve(scope, expr->args[1]);
+        unify(scope, expr->args[0], expr->args[1]);
+        break;
+    case NM_RANGE:
+        resolve_scalars(scope, expr);
+        expr->dimen = 1;
+        break;
+    default: resolve_scalars(scope, expr); break;
+    }
+}
+
+void nm_resolve(nm_scope *scope, nm_expr *expr)
+{
+    resolve_parts(scope, expr);
+    for (int32_t i = 0; i < expr->count; i++) {
+        expr->varies |= expr->args[i]->varies;
+        expr->free |= expr->args[i]->free;
+    }
+    expr->free &= (uint32_t)((UINT64_C(1) << scope->top) - 1);
+    const bool about_sets = expr->dimen || expr->kind == NM_MEMBERSHIP || expr->kind == NM_POSITION;
+    if (about_sets && expr->kind != NM_REFERENCE) {
+        require_data_arguments(scope, expr, "a set or its member");
+        expr->varies &= !scope->in_declaration; /* reported */
+    }
+    if (!expr->free && (expr->kind == NM_ITERATED || (expr->dimen && expr->kind != NM_REFERENCE)))
+        expr->memo = nm_keep(context_of(scope), 1, sizeof *expr->memo);
+}

@@ -1,0 +1,47 @@
+/* dsl/scope.h: binding the names in an expression, and checking what is a set and what a number. */
+#ifndef NM_DSL_SCOPE_H
+#define NM_DSL_SCOPE_H
+
+#include "dsl/capacity.h"
+#include "dsl/model.h"
+
+typedef struct {
+    double name;  /* 0 for a component that has none */
+    nm_expr *set; /* that it runs over, if that has one dimension */
+} nm_dummy;
+
+typedef struct {
+    nm_model *model;
+    nm_dummy dummies[NM_MAX_DUMMIES]; /* by slot */
+    int top;
+    nm_symbol *dependent; /* whose remembered values, or domain, the expression feeds; or NULL */
+    bool in_domain;
+    bool in_declaration; /* where only a variable's value may be named, not its suffixes or a row */
+} nm_scope;
+
+/* Each of these completes the expression in place and records the errors that it finds. */
+void nm_resolve(nm_scope *scope, nm_expr *expr);
+void nm_resolve_scalar(nm_scope *scope, nm_expr *expr);
+void nm_resolve_set(nm_scope *scope, nm_expr *expr, int dimen); /* 0 takes any */
+
+/* Binds the dummies of `braces` above scope->top, where they stay. NULL gives NULL. */
+nm_indexing *nm_resolve_indexing(nm_scope *scope, nm_expr *braces);
+
+/* Reports a variable in an expression that must depend on data alone; `what` names that place. */
+void nm_require_data(nm_scope *scope, const nm_expr *expr, const char *what);
+
+/* Whether an error has been reported for the expression, so that no more should follow from it. */
+static inline bool nm_is_broken(const nm_expr *expr)
+{
+    return expr->kind == NM_NAME;
+}
+
+/* For indexing.c and calls.c. */
+void nm_resolve_braces(nm_scope *scope, nm_expr *expr);
+void nm_resolve_call(nm_scope *scope, nm_expr *expr);
+int nm_resolve_member(nm_scope *scope, nm_expr *expr); /* a scalar or a tuple; returns its dimension */
+int nm_find_dummy(const nm_scope *scope, double name); /* the slot, or -1 */
+void nm_expect_set(nm_scope *scope, nm_expr *expr, int dimen);
+void nm_expect_scalar(nm_scope *scope, nm_expr *expr);
+
+#endif

@@ -1,0 +1,41 @@
+/* dsl/shape.h: the form of a nonlinear term, with its variables and data taken out.
+ *
+ * scale[j] * exp(-price[j] / rate) is the weight scale[j] times the shape exp(-x0 / p0). Terms of one
+ * shape share a compiled kernel, which is found by the shape's key. */
+#ifndef NM_DSL_SHAPE_H
+#define NM_DSL_SHAPE_H
+
+#include "dsl/syntax.h"
+
+enum { NM_MAX_INPUTS = 24, NM_MAX_STEPS = 256 };
+
+/* One operation of a postfix program. */
+typedef struct {
+    nm_op op;
+    int index;    /* of an input or a datum */
+    double value; /* of a constant */
+} nm_step;
+
+typedef struct nm_shape {
+    int number;
+    nm_step *steps;
+    int step_count, input_count, datum_count;
+    uint32_t curved[NM_MAX_INPUTS]; /* bit j <= i of curved[i]: d2/dxi dxj may be nonzero */
+    int pair_count;                 /* of such bits */
+    const char *key;
+
+    /* The first term of this shape, for names and citations. */
+    const nm_symbol *owner;
+    const nm_expr *term;
+    const nm_expr **inputs, **data;
+    int uses;
+    bool *uniform; /* per datum: every use has the same literal there */
+} nm_shape;
+
+/* Appends the steps as text, such as "x0 neg p0 / exp". */
+void nm_spell_steps(nm_context *context, nm_text *text, const nm_step *steps, int count);
+
+/* Sets `curved`, `pair_count` and `key` from the steps. */
+void nm_shape_finish(nm_context *context, nm_shape *shape);
+
+#endif

@@ -1,0 +1,201 @@
+/* dsl/syntax.h: the syntax tree. The parser builds it and resolve.c completes it. */
+#ifndef NM_DSL_SYNTAX_H
+#define NM_DSL_SYNTAX_H
+
+#include "dsl/context.h"
+#include "dsl/operator.h"
+
+typedef struct nm_expr nm_expr;
+typedef struct nm_symbol nm_symbol;
+typedef struct nm_statement nm_statement;
+
+typedef enum {
+    /* Scalars */
+    NM_LITERAL,    /* atom */
+    NM_OPTION,     /* $name, with the name in atom */
+    NM_DUMMY,      /* slot */
+    NM_REFERENCE,  /* symbol[args].suffix; a set if the symbol is one */
+    NM_GENERIC,    /* _con[args].suffix and its kin; op is an nm_generic */
+    NM_APPLY,      /* op(args) */
+    NM_SUM,        /* args added, or subtracted where `minus` is set */
+    NM_IF,         /* condition, then and perhaps else; a set if its branches are */
+    NM_ITERATED,   /* op over indexing of args[0]: sum, prod, min, max, exists, forall */
+    NM_MEMBERSHIP, /* args[0] in args[1] */
+    NM_SUBSET,     /* args[0] within args[1] */
+    NM_POSITION,   /* card, ord, next and their kin; op is an nm_position */
+    /* Sets */
+    NM_RANGE,      /* first, last and perhaps step */
+    NM_MEMBERS,    /* {args} */
+    NM_INDEXED,    /* {indexing} */
+    NM_SETOF,      /* setof indexing args[0] */
+    NM_COMBINED,   /* op is an nm_set_op; iterated over indexing if there is one */
+    /* Parts of other things */
+    NM_TUPLE,
+    NM_CHAIN, /* a <= b <= c as the comparisons a <= b and b <= c, which share b */
+    NM_EACH,  /* an argument of display or print, repeated over indexing */
+    /* Only until names are resolved */
+    NM_NAME,  /* atom[args].suffix */
+    NM_CALL,  /* atom(args) */
+    NM_BRACES /* {args}, with the condition last if op is 1 */
+} nm_expr_kind;
+
+typedef enum { NM_UNION, NM_INTER, NM_DIFF, NM_SYMDIFF, NM_CROSS } nm_set_op;
+typedef enum { NM_CARD, NM_ORD, NM_ORD0, NM_FIRST, NM_LAST, NM_MEMBER, NM_NEXT, NM_PREV, NM_NEXTW, NM_PREVW } nm_position;
+typedef enum { NM_NCONS, NM_NCCONS, NM_CON, NM_CCON } nm_generic;
+typedef enum { NM_NO_SUFFIX, NM_VAL, NM_LB, NM_UB, NM_DUAL, NM_BODY, NM_SLACK, NM_SUFFIX_COUNT } nm_suffix;
+
+/* One part of an indexing expression, such as (i,j) in ARC. */
+typedef struct {
+    nm_expr *set;
+    nm_expr **match;  /* per component: the value it must have, or NULL */
+    uint32_t matched; /* the components with such a value */
+    uint32_t bound;   /* the components that bind a dummy */
+    int slot;         /* of the first dummy that this part binds */
+} nm_loop;
+
+/* Dummies live in slots of a frame. An indexing's tuple is slots [slot, slot + dimen). */
+typedef struct {
+    nm_loop *loops;
+    int loop_count;
+    nm_expr *condition;
+    int slot, dimen;
+    uint32_t free;    /* the outer slots that it reads */
+    bool independent; /* no part's set depends on another part, and none is a slice */
+    nm_span span;
+} nm_indexing;
+
+/* The last value of an expression with no free dummy, and the model's version at that time. */
+typedef struct {
+    uint64_t version;
+    double value;
+    struct nm_set *set;
+} nm_memo;
+
+struct nm_expr {
+    uint8_t kind, op, suffix;
+    uint8_t dimen; /* of a set; 0 for a scalar */
+    bool minus;    /* subtracted in the enclosing sum */
+    bool varies;   /* mentions a variable */
+    bool whole;    /* an indexed name without subscripts, as display takes it */
+    bool staged;   /* computed apart from the term that holds it; see lower.c */
+    int32_t count, depth;
+    uint32_t free; /* the slots of the dummies that it reads but does not bind */
+    nm_span span;
+    nm_expr **args;
+    union {
+        double atom;
+        int slot;
+        nm_symbol *symbol;
+        nm_indexing *indexing;
+    };
+    nm_memo *memo;
+};
+
+typedef enum { NM_SET, NM_PARAM, NM_VARIABLE, NM_DEFINED, NM_OBJECTIVE, NM_CONSTRAINT } nm_symbol_kind;
+
+typedef enum {
+    NM_IS_INTEGER = 1,
+    NM_IS_BINARY = 2,
+    NM_IS_SYMBOLIC = 4,
+    NM_IS_CIRCULAR = 8,
+    NM_IS_ORDERED = 16,
+    NM_IS_MAXIMIZED = 32
+} nm_trait;
+
+/* A relation that values must satisfy: a comparison, or membership where op is NM_OP_COUNT. */
+typedef struct nm_restriction {
+    nm_op op;
+    nm_expr *bound;
+    nm_span span;
+    struct nm_restriction *next;
+} nm_restriction;
+
+/* One side of a constraint: lower <= body <= upper. Absent parts are NULL. */
+typedef struct {
+    nm_expr *body;
+    nm_expr *lower, *upper;
+} nm_side;
+
+/* A declaration. What it is worth at the moment is in `state`; see entity.h. */
+struct nm_symbol {
+    nm_symbol_kind kind;
+    const char *name;
+    double atom; /* the name, interned */
+    nm_span span;
+    unsigned traits;
+    nm_expr *braces; /* the indexing as parsed */
+    nm_indexing *indexing;
+    int arity, dimen;
+    nm_expr *definition; /* after :=, after a defined variable's =, an objective, a constraint */
+    nm_expr *fallback;   /* after default; a variable's start */
+    nm_expr *partner;    /* after complements */
+    nm_restriction *restrictions;
+    nm_side sides[2];    /* of a constraint; the second has a body only in a complementary pair */
+    bool declared;       /* resolution has reached it */
+    bool reached;        /* the running script has; a solve sees only those */
+    struct nm_plan *plans[2];
+    struct nm_state *state;
+};
+
+typedef enum { NM_WORD, NM_QUOTED, NM_MARK } nm_datum_kind;
+
+/* One token of a data statement, an option or a --set. */
+typedef struct {
+    double atom;
+    nm_span span;
+    uint8_t kind;
+    char mark; /* one of : , ( ) [ ] * . and = for := */
+} nm_datum;
+
+typedef NM_VECTOR(nm_datum) nm_data;
+
+/* Where data come from. Those given to an executable replace those that it was built with. */
+typedef enum { NM_FROM_MODEL, NM_FROM_USER } nm_origin;
+
+typedef enum {
+    NM_DECLARE, NM_CHECK, NM_SET_DATA, NM_PARAM_DATA, NM_CSV_DATA, NM_SETTING, NM_SET_OPTION,
+    NM_LET, NM_FIX, NM_UNFIX, NM_DROP, NM_RESTORE, NM_SOLVE, NM_CHECK_NOW,
+    NM_DISPLAY, NM_PRINT, NM_PRINTF,
+    NM_BLOCK, NM_FOR, NM_REPEAT, NM_BRANCH, NM_BREAK, NM_CONTINUE
+} nm_statement_kind;
+
+struct nm_statement {
+    nm_statement_kind kind;
+    nm_origin origin;
+    nm_span span;
+    int depth;
+    nm_statement *next;
+    nm_symbol *symbol;
+    nm_expr *braces;
+    nm_indexing *indexing;
+    nm_expr *target; /* of let, fix and drop; the test before a repeat's body */
+    nm_expr *value;  /* or a condition, or the arguments as a tuple; the test after a repeat's body */
+    nm_statement *body, *otherwise;
+    nm_data data;
+};
+
+typedef struct {
+    nm_statement *first, *last;
+} nm_statements;
+
+nm_expr *nm_expr_new(nm_context *context, nm_expr_kind kind, int op, nm_span span);
+nm_expr *nm_expr_literal(nm_context *context, double atom, nm_span span);
+nm_expr *nm_expr_unary(nm_context *context, nm_op op, nm_expr *a, nm_span span);
+nm_expr *nm_expr_binary(nm_context *context, nm_expr_kind kind, int op, nm_expr *a, nm_expr *b);
+
+/* Adds an argument and returns `expr`. Fails when the nesting passes the limit. */
+nm_expr *nm_expr_append(nm_context *context, nm_expr *expr, nm_expr *argument);
+
+/* a + b or a - b. A long written-out sum is one node, not a deep tree. */
+nm_expr *nm_expr_add(nm_context *context, nm_expr *a, nm_expr *b, bool minus);
+
+/* Whether two resolved expressions always have the same value, as far as their text shows. */
+bool nm_expr_equal(const nm_expr *a, const nm_expr *b);
+
+nm_statement *nm_statement_new(nm_context *context, nm_statement_kind kind, nm_span span);
+void nm_statements_add(nm_statements *list, nm_statement *statement);
+
+const char *nm_kind_name(nm_symbol_kind kind); /* "param", "variable" and so on */
+const char *nm_suffix_name(nm_suffix suffix);
+
+#endif

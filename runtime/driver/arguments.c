@@ -1,0 +1,123 @@
+#include "runtime/driver/arguments.h"
+
+#include "dsl/atom.h"
+#include "dsl/diagnostic.h"
+#include "dsl/source.h"
+#include "runtime/monitor.h"
+
+#include <math.h>
+
+enum { ANY = NM_SOLVING | NM_CHECKING | NM_BUILDING | NM_EMITTING };
+
+typedef enum { SET, JSON, METHOD, MEMORY, TOL, ITERATIONS, TIME, THREADS, QUIET, DERIVATIVES, OUTPUT, MAIN, VERSION, HELP, OPTION_COUNT } option;
+
+static const struct {
+    const char *name, *value;
+    unsigned commands;
+    const char *meaning;
+} options[OPTION_COUNT] = {
+    [SET] = {"--set", "NAME=VALUE", ANY, "give a param this value, whatever the files say"},
+    [JSON] = {"--json", "FILE", NM_SOLVING | NM_CHECKING, "write one JSON object a line; - is standard output"},
+    [METHOD] = {"--method", "NAME", NM_SOLVING, "auto (the default), path, paper or local"},
+    [MEMORY] = {"--memory", "M", NM_SOLVING, "length of the nonmonotone memory (4); 1 is monotone"},
+    [TOL] = {"--tol", "T", NM_SOLVING, "the tolerance (1e-6)"},
+    [ITERATIONS] = {"--max-iterations", "K", NM_SOLVING, "at most K iterations (5000); 0 reports on the start"},
+    [TIME] = {"--time-limit", "SECONDS", NM_SOLVING, "stop after this long, with the best point so far"},
+    [THREADS] = {"--threads", "K", NM_SOLVING, "use up to K threads (1)"},
+    [QUIET] = {"--quiet", NULL, NM_SOLVING, "leave out the iteration log"},
+    [DERIVATIVES] = {"--derivatives", NULL, NM_CHECKING, "check: compare the generated code with finite differences"},
+    [OUTPUT] = {"-o", "PATH", NM_BUILDING | NM_EMITTING, "build, emit: where the output goes"},
+    [MAIN] = {"--main", NULL, NM_EMITTING, "emit: add a main()"},
+    [VERSION] = {"--version", NULL, ANY, "print the version"},
+    [HELP] = {"--help", NULL, ANY, "print this text"},
+};
+
+void nm_describe_options(nm_context *context, unsigned commands, nm_text *out)
+{
+    for (option which = SET; which < OPTION_COUNT; which++)
+        if (options[which].commands & commands)
+            nm_text_format(context, out, "  %s %-*s %s\n", options[which].name, 21 - (int)strlen(options[which].name),
+                           options[which].value ? options[which].value : "", options[which].meaning);
+}
+
+static double number_for(nm_context *context, option which, const char *text, double least, double most, bool whole)
+{
+    double value;
+    if (!nm_parse_number(text, strlen(text), &value) || value < least || value > most || (whole && value != floor(value)))
+        nm_fail(context, (nm_span){0}, "%s takes a %snumber from %g to %g, not '%s'", options[which].name, whole ? "whole " : "", least, most, text);
+    return value;
+}
+
+static nm_method method_named(nm_context *context, const char *text)
+{
+    static const char *const names[] = {"auto", "path", "paper", "local"};
+    for (nm_method method = NM_METHOD_AUTO; method <= NM_METHOD_LOCAL; method++)
+        if (strcmp(names[method], text) == 0)
+            return method;
+    nm_fail(context, (nm_span){0}, "--method takes auto, path, paper or local, not '%s'", text);
+}
+
+static const char *as_utf8(nm_context *context, const char *text)
+{
+    for (size_t at = 0, length = strlen(text), step; at < length; at += step)
+        if (!(step = (size_t)nm_utf8_length(text + at, length - at)))
+            nm_fail(context, (nm_span){0}, "the text after --set is not UTF-8");
+    return text;
+}
+
+static void apply(nm_context *context, option which, const char *value, nm_arguments *arguments)
+{
+    nm_options *run = &arguments->options;
+    switch (which) {
+    case SET: NM_PUSH(context, arguments->settings, as_utf8(context, value)); break;
+    case JSON: arguments->json = value; break;
+    case METHOD: run->method = method_named(context, value); break;
+    case MEMORY: run->memory = (int)number_for(context, which, value, 1, NM_LONGEST_MEMORY, true); break;
+    case TOL: run->tolerance = number_for(context, which, value, 1e-16, 1, false); break;
+    case ITERATIONS: run->max_iterations = (long)number_for(context, which, value, 0, 2e9, true); break;
+    case TIME: run->time_limit = number_for(context, which, value, 0, INFINITY, false); break;
+    case THREADS: arguments->threads = (int)number_for(context, which, value, 1, 1024, true); break;
+    case QUIET: arguments->quiet = true; break;
+    case DERIVATIVES: arguments->derivatives = true; break;
+    case OUTPUT: arguments->output = value; break;
+    case MAIN: arguments->with_main = true; break;
+    case VERSION: arguments->version = true; break;
+    default: arguments->help = true; break;
+    }
+}
+
+static option option_named(nm_context *context, nm_command command, const char *word, size_t length)
+{
+    nm_guess guess = {.wanted = strcmp(word, "-h") == 0 ? "--help" : nm_keep_string(context, word, length)};
+    for (option which = SET; which < OPTION_COUNT; which++) {
+        if (strcmp(options[which].name, guess.wanted) == 0 && options[which].commands & command)
+            return which;
+        if (strcmp(options[which].name, guess.wanted) == 0)
+            nm_fail(context, (nm_span){0}, "%s does not apply to this command; see --help", guess.wanted);
+        nm_guess_offer(&guess, options[which].name);
+    }
+    nm_fail(context, (nm_span){0}, "there is no option %s%s", guess.wanted, guess.best ? nm_guess_text(context, &guess) : "; see --help");
+}
+
+void nm_parse_arguments(nm_context *context, nm_command command, int count, char **words, nm_arguments *arguments)
+{
+    bool only_files = false;
+    *arguments = (nm_arguments){.options = nm_default_options(), .threads = 1};
+    for (int i = 0; i < count; i++) {
+        const char *word = words[i];
+        if (only_files || word[0] != '-') {
+            NM_PUSH(context, arguments->files, word);
+            continue;
+        }
+        if (strcmp(word, "--") == 0) {
+            only_files = true;
+            continue;
+        }
+        const size_t length = strcspn(word, "=");
+        const option which = option_named(context, command, word, length);
+        const char *value = word[length] ? word + length + 1 : options[which].value && i + 1 < count ? words[++i] : NULL;
+        if (options[which].value ? !value || !*value : value != NULL)
+            nm_fail(context, (nm_span){0}, "%s takes %s", options[which].name, options[which].value ? options[which].value : "no value");
+        apply(context, which, value ? value : "", arguments);
+    }
+}

@@ -1,0 +1,27 @@
+/* runtime/driver/arguments.h: the command line of `normap` and of built executables. */
+#ifndef NM_DRIVER_ARGUMENTS_H
+#define NM_DRIVER_ARGUMENTS_H
+
+#include "dsl/context.h"
+#include "runtime/problem.h"
+
+/* As bits, so that an option can name the commands that take it. */
+typedef enum { NM_SOLVING = 1, NM_CHECKING = 2, NM_BUILDING = 4, NM_EMITTING = 8 } nm_command;
+
+typedef NM_VECTOR(const char *) nm_strings;
+
+typedef struct {
+    nm_strings files, settings;
+    nm_options options;
+    const char *json, *output;
+    int threads;
+    bool quiet, help, version, with_main, derivatives;
+} nm_arguments;
+
+/* Reads the words after the command. Bad usage fails through the context. */
+void nm_parse_arguments(nm_context *context, nm_command command, int count, char **words, nm_arguments *arguments);
+
+/* The lines of --help on the options of these commands. */
+void nm_describe_options(nm_context *context, unsigned commands, nm_text *out);
+
+#endif

@@ -1,0 +1,69 @@
+/* runtime/driver/form.h: an instance posed as one of the solver's two problems. */
+#ifndef NM_DRIVER_FORM_H
+#define NM_DRIVER_FORM_H
+
+#include "runtime/driver/chain.h"
+#include "runtime/problem.h"
+
+/* A component of F: sign * (value[slot] - offset), less a slack variable if there is one. */
+typedef struct {
+    nm_index row, slot, slack; /* the instance's row; a slack's number, or -1 */
+    nm_index column;           /* the variable that it is paired with: a slot, or variables + a slack's number */
+    double sign, offset;
+} nm_component;
+
+typedef struct {
+    nm_instance *instance;
+    nm_tape *tape;
+    nm_arena arena;
+    nm_chain chain;
+    bool *held;            /* by variable: the solver does not see it */
+    double *lower, *upper; /* by variable, then by slack; rows on one variable may tighten them */
+    nm_index *outputs;
+    double *point, *slopes; /* the solver's variables; the values of chain.jacobian */
+    double seconds;         /* spent evaluating */
+
+    /* As a program. */
+    nm_program program;
+    nm_index *rows;                     /* by output */
+    nm_index *lower_row, *upper_row;    /* by variable: the row behind its bound, or -1 */
+    const bool *absorbed_against;       /* `held` as it was when rows became bounds */
+    double *multipliers, sense;
+
+    /* As a complementarity problem. */
+    nm_mcp mcp;
+    nm_component *components; /* by output */
+    nm_index component_count, slack_count;
+    nm_index *place;  /* in the Jacobian: of each entry of chain.jacobian, then of each slack */
+} nm_form;
+
+/* Holds the variables that are fixed or that no row uses, at their values. False without memory. */
+bool nm_form_open(nm_form *form, nm_instance *instance, nm_tape *tape);
+void nm_form_close(nm_form *form);
+
+/* Narrows a variable's bounds by lower <= affine <= upper. False, with no change, if they would cross. */
+bool nm_form_narrow(nm_form *form, nm_affine affine, double lower, double upper);
+
+/* By slot: whether it depends on a variable that is not held. NULL without memory. */
+bool *nm_form_varying(nm_form *form);
+
+/* program_form.c. With `presolve`, a row on one variable becomes a bound. Solving leaves the answer
+ * in the tape's values and the rows' duals, and may be repeated from there. */
+bool nm_pose_program(nm_form *form, bool presolve);
+nm_result nm_solve_posed_program(nm_form *form, const nm_options *options);
+
+/* The largest slope of the Lagrangian that no bound blocks, relative to the terms in it, and where. */
+double nm_program_stationarity(nm_form *form, nm_index *variable);
+
+/* pairing.c: gives each condition its variable. */
+typedef enum { NM_PAIRED, NM_NOT_SQUARE, NM_PAIRING_NO_MEMORY } nm_pairing;
+
+/* A model that is not square is reported: as an error if it has `complements`, else as a warning
+ * unless it has inequalities. */
+nm_pairing nm_pair_conditions(nm_form *form);
+
+/* mcp_form.c, after the pairing. */
+bool nm_pose_mcp(nm_form *form);
+nm_result nm_solve_posed_mcp(nm_form *form, const nm_options *options);
+
+#endif

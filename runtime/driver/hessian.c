@@ -1,0 +1,235 @@
+/* runtime/driver/hessian.c: H = G' W G, where W holds the terms' second derivatives by their inputs and
+ * row s of G is the gradient of slot s. Where every input has a column, H is W itself. */
+#include "runtime/driver/chain.h"
+
+#include "sparse/vector.h"
+
+typedef struct nm_curvature_map {
+    /* W's lower triangle. Its indices are columns, then nodes. More `values` follow its
+     * entries: one for all derivatives by constants, and one for each pair of inputs that are one slot. */
+    nm_csc local;
+    double *values;
+    nm_index twin_count, *twins;
+
+    /* For the product, if some input is a stage. */
+    bool indirect;
+    nm_csc upper, users; /* W's transpose; by column, the nodes of W whose gradients hold it */
+    nm_index *upper_place;
+    const double **user_value;
+    double *row;           /* one row of G' W */
+    nm_index *touched, *mark;
+} curvature_map;
+
+/* Its index in W, or -1 if it is constant. */
+static nm_index index_of(const nm_chain *chain, nm_index slot)
+{
+    const nm_index node = slot - chain->tape->variables;
+    return chain->column[slot] >= 0 || node < 0 || !chain->count[node] ? chain->column[slot] : chain->columns + node;
+}
+
+static nm_gradient gradient_at(const nm_chain *chain, nm_index index)
+{
+    return nm_chain_gradient(chain, index < chain->columns ? chain->slot_of[index] : chain->tape->variables + index - chain->columns);
+}
+
+enum { BY_CONSTANT = 1, TWIN = 2 };
+
+/* Adds a position for each second derivative of a batch, and notes the special ones in `kinds`. */
+static void list_pairs(const nm_chain *chain, const nm_batch *batch, nm_positions *positions, unsigned char *kinds)
+{
+    const nm_shape *shape = batch->shape;
+    const int *slots = batch->terms.slots + 1;
+    for (int term = 0; term < batch->terms.count; term++, slots += shape->input_count + 1) {
+        for (int i = 0; i < shape->input_count; i++) {
+            for (uint32_t rest = shape->curved[i]; rest; rest &= rest - 1) {
+                const int j = __builtin_ctz(rest);
+                const nm_index a = index_of(chain, slots[i]), b = index_of(chain, slots[j]);
+                const bool constant = a < 0 || b < 0;
+                kinds[positions->count] = constant ? BY_CONSTANT : i != j && a == b ? TWIN : 0;
+                chain->curvature->twin_count += kinds[positions->count] == TWIN;
+                chain->curvature->indirect |= !constant && (a >= chain->columns || b >= chain->columns);
+                nm_positions_add(positions, constant ? 0 : a > b ? a : b, constant ? 0 : a > b ? b : a);
+            }
+        }
+    }
+}
+
+static bool plan_local(nm_chain *chain)
+{
+    curvature_map *map = chain->curvature;
+    const nm_tape *tape = chain->tape;
+    nm_batch *const end = tape->batches + tape->batch_count;
+    int64_t total = chain->columns;
+    nm_positions positions;
+    nm_arena scratch = {0};
+    for (const nm_batch *batch = tape->batches; batch < end; batch++)
+        total += (int64_t)batch->terms.count * batch->shape->pair_count;
+    nm_positions_open(&positions, total);
+    unsigned char *kinds = nm_arena_alloc(&scratch, (size_t)total, 1);
+    positions.arena.failed |= !kinds;
+    for (nm_index j = 0; j < chain->columns; j++)
+        nm_positions_add(&positions, j, j);
+    for (const nm_batch *batch = tape->batches; batch < end && !positions.arena.failed; batch++)
+        list_pairs(chain, batch, &positions, kinds);
+    const nm_index size = map->indirect || !chain->columns ? chain->columns + tape->nodes + 1 : chain->columns;
+    nm_index *place = nm_positions_compress(&positions, size, size, &chain->arena, &map->local);
+    map->twins = nm_new_indices(&chain->arena, map->twin_count);
+    map->values = nm_new_doubles(&chain->arena, place ? (int64_t)nm_csc_count(&map->local) + 1 + map->twin_count : 0);
+    for (nm_index k = 0, twin = 0; !chain->arena.failed && k < total; k++) {
+        if (kinds[k] == TWIN)
+            map->twins[twin++] = place[k];
+        if (kinds[k])
+            place[k] = nm_csc_count(&map->local) + (kinds[k] == TWIN ? twin : 0);
+    }
+    nm_arena_free(&scratch);
+    if (chain->arena.failed)
+        return false;
+    place += chain->columns;
+    for (nm_batch *batch = tape->batches; batch < end; place += (size_t)batch->terms.count * (size_t)batch->shape->pair_count, batch++)
+        batch->terms.pairs = place;
+    return true;
+}
+
+static bool is_in_local(const curvature_map *map, nm_index index)
+{
+    return map->local.start[index] < map->local.start[index + 1] || map->upper.start[index] < map->upper.start[index + 1];
+}
+
+static bool plan_users(nm_chain *chain)
+{
+    curvature_map *map = chain->curvature;
+    nm_index *start = nm_new_indices(&chain->arena, chain->columns + 2);
+    map->upper_place = nm_csc_transpose(&map->local, &chain->arena, &map->upper);
+    for (int pass = 0; pass < 2 && !chain->arena.failed; pass++) {
+        for (nm_index index = 0; index < map->local.columns; index++) {
+            const nm_gradient gradient = is_in_local(map, index) ? gradient_at(chain, index) : (nm_gradient){0};
+            for (nm_index k = 0; k < gradient.count; k++) {
+                const nm_index place = start[gradient.index[k] + 2 - pass]++;
+                if (pass == 1) {
+                    map->users.index[place] = index;
+                    map->user_value[place] = &gradient.value[k];
+                }
+            }
+        }
+        for (nm_index j = 0; pass == 0 && j < chain->columns; j++)
+            start[j + 2] += start[j + 1];
+        if (pass == 0) {
+            map->users = (nm_csc){map->local.columns, chain->columns, start, nm_new_indices(&chain->arena, start[chain->columns + 1]), NULL};
+            map->user_value = nm_arena_alloc(&chain->arena, (size_t)start[chain->columns + 1], sizeof *map->user_value);
+        }
+    }
+    map->row = nm_new_doubles(&chain->arena, map->local.columns);
+    map->touched = nm_new_indices(&chain->arena, map->local.columns + 1);
+    map->mark = nm_arena_alloc(&chain->arena, (size_t)map->local.columns, sizeof *map->mark);
+    return !chain->arena.failed;
+}
+
+static inline void touch(const curvature_map *map, nm_index index, double amount, nm_index *count)
+{
+    map->touched[*count] = index;
+    *count += !map->mark[index];
+    map->mark[index] = 1;
+    map->row[index] += amount;
+}
+
+/* Row j of G' W into map->row. Returns how many entries it has, which are listed in `touched`. */
+static nm_index spread(const curvature_map *map, nm_index j)
+{
+    nm_index count = 0;
+    for (nm_index u = map->users.start[j]; u < map->users.start[j + 1]; u++) {
+        const nm_index a = map->users.index[u];
+        const double slope = *map->user_value[u];
+        for (nm_index k = map->local.start[a]; k < map->local.start[a + 1]; k++)
+            touch(map, map->local.index[k], map->values[k] != 0 ? slope * map->values[k] : 0, &count);
+        for (nm_index k = map->upper.start[a]; k < map->upper.start[a + 1]; k++) {
+            const double entry = map->values[map->upper_place[k]];
+            if (map->upper.index[k] != a)
+                touch(map, map->upper.index[k], entry != 0 ? slope * entry : 0, &count);
+        }
+    }
+    return count;
+}
+
+/* Counts the rows of column j of H from the diagonal down, and adds them to any `positions`. */
+static nm_index column_pattern(const nm_chain *chain, nm_index j, nm_index *seen, nm_positions *positions)
+{
+    const curvature_map *map = chain->curvature;
+    const nm_index stamp = positions ? -j - 1 : j + 1;
+    nm_index found = 0;
+    for (nm_index t = spread(map, j) - 1; t >= 0; t--) {
+        const nm_gradient gradient = gradient_at(chain, map->touched[t]);
+        map->mark[map->touched[t]] = 0;
+        map->row[map->touched[t]] = 0;
+        for (nm_index k = 0; k < gradient.count; k++) {
+            const nm_index i = gradient.index[k];
+            if (i < j || seen[i] == stamp)
+                continue;
+            seen[i] = stamp;
+            found++;
+            if (positions)
+                nm_positions_add(positions, i, j);
+        }
+    }
+    return found;
+}
+
+static bool plan_product(nm_chain *chain)
+{
+    nm_arena scratch = {0};
+    nm_index *seen = nm_new_indices(&scratch, chain->columns);
+    nm_positions positions;
+    nm_csc pattern;
+    int64_t total = 0;
+    for (nm_index j = 0; seen && j < chain->columns; j++)
+        total += column_pattern(chain, j, seen, NULL);
+    nm_positions_open(&positions, total);
+    for (nm_index j = 0; seen && j < chain->columns; j++)
+        column_pattern(chain, j, seen, &positions);
+    const bool built = nm_positions_compress(&positions, chain->columns, chain->columns, &scratch, &pattern);
+    chain->hessian = (nm_csc){chain->columns, chain->columns, nm_new_indices(&chain->arena, chain->columns + 1), nm_new_indices(&chain->arena, total), NULL};
+    if (built && !chain->arena.failed) {
+        memcpy(chain->hessian.start, pattern.start, ((size_t)chain->columns + 1) * sizeof(nm_index));
+        memcpy(chain->hessian.index, pattern.index, (size_t)total * sizeof(nm_index));
+    }
+    nm_arena_free(&scratch);
+    return built && !chain->arena.failed;
+}
+
+bool nm_chain_plan_hessian(nm_chain *chain)
+{
+    chain->curvature = nm_arena_alloc(&chain->arena, 1, sizeof *chain->curvature);
+    if (!chain->curvature || !plan_local(chain))
+        return false;
+    chain->hessian = chain->curvature->local;
+    chain->hessian.rows = chain->hessian.columns = chain->columns;
+    return !chain->curvature->indirect || (plan_users(chain) && plan_product(chain));
+}
+
+void nm_chain_hessian(nm_chain *chain, double *values)
+{
+    const curvature_map *map = chain->curvature;
+    const nm_index count = nm_csc_count(&map->local);
+    nm_fill(count + 1 + map->twin_count, 0, map->values);
+    nm_tape_second(chain->tape, map->values);
+    for (nm_index k = 0; k < map->twin_count; k++)
+        map->values[map->twins[k]] += 2 * map->values[count + 1 + k];
+    if (!map->indirect) {
+        nm_copy(nm_csc_count(&chain->hessian), map->values, values);
+        return;
+    }
+    for (nm_index j = 0; j < chain->columns; j++) {
+        for (nm_index t = spread(map, j) - 1; t >= 0; t--) {
+            const nm_index index = map->touched[t];
+            const nm_gradient gradient = gradient_at(chain, index);
+            const double amount = map->row[index];
+            for (nm_index k = 0; amount != 0 && k < gradient.count; k++)
+                chain->work[gradient.index[k]] += gradient.index[k] >= j ? amount * gradient.value[k] : 0;
+            map->mark[index] = 0;
+            map->row[index] = 0;
+        }
+        for (nm_index k = chain->hessian.start[j]; k < chain->hessian.start[j + 1]; k++) {
+            values[k] = chain->work[chain->hessian.index[k]];
+            chain->work[chain->hessian.index[k]] = 0;
+        }
+    }
+}

@@ -1,0 +1,84 @@
+#include "dsl/atom.h"
+#include "dsl/entity.h"
+#include "runtime/driver/report.h"
+
+#include <math.h>
+
+enum { FLUSH_BYTES = 1 << 16 };
+
+typedef struct {
+    nm_model *model;
+    nm_text *out, name;
+    nm_task *flush;
+    void *argument;
+    bool first;
+} writer;
+
+void nm_json_number(nm_context *context, nm_text *out, double value)
+{
+    if (isfinite(value))
+        nm_spell_atom(context, out, value);
+    else
+        nm_text_add(context, out, "null");
+}
+
+/* Sources are decoded to UTF-8, so only quotes, backslashes and control characters need escapes. */
+static void add_string(nm_context *context, nm_text *out, const char *text)
+{
+    nm_text_add(context, out, "\"");
+    for (size_t plain = 0;; text += plain + 1, plain = 0) {
+        while ((unsigned char)text[plain] >= ' ' && text[plain] != '"' && text[plain] != '\\')
+            plain++;
+        nm_text_bytes(context, out, text, plain);
+        if (!text[plain])
+            break;
+        if (text[plain] >= ' ')
+            nm_text_format(context, out, "\\%c", text[plain]);
+        else
+            nm_text_format(context, out, "\\u%04x", (unsigned)text[plain]);
+    }
+    nm_text_add(context, out, "\"");
+}
+
+static void add_entry(writer *to, nm_member member, double value)
+{
+    nm_context *context = &to->model->context;
+    to->name.length = 0;
+    nm_spell_instance(to->model, &to->name, member);
+    nm_text_add(context, to->out, to->first ? "" : ", ");
+    add_string(context, to->out, to->name.data);
+    nm_text_add(context, to->out, ": ");
+    nm_json_number(context, to->out, value);
+    to->first = false;
+    if (to->out->length > FLUSH_BYTES)
+        to->flush(to->argument);
+}
+
+void nm_report_json(const nm_solution *solution, nm_text *out, nm_task *flush, void *argument)
+{
+    const nm_instance *instance = &solution->instance;
+    const nm_result *result = &solution->result;
+    nm_model *model = instance->model;
+    nm_context *context = &model->context;
+    writer to = {model, out, {0}, flush, argument, true};
+    nm_text_format(context, out, "{\"status\": \"%s\", \"objective\": ", nm_outcome_name(result->outcome));
+    nm_json_number(context, out, solution->objective);
+    nm_text_add(context, out, ", \"residual\": ");
+    nm_json_number(context, out, result->residual);
+    nm_text_format(context, out, ", \"iterations\": %ld, \"crash_iterations\": %ld, \"pivots\": %ld, \"evaluations\": %ld, \"factorizations\": %ld",
+                   result->iterations, result->crash_iterations, result->pivots, result->evaluations, result->factorizations);
+    nm_text_format(context, out, ", \"seconds\": {\"setup\": %.6f, \"solve\": %.6f, \"evaluate\": %.6f}, \"variables\": {",
+                   solution->setup_seconds, solution->solve_seconds, solution->evaluate_seconds);
+    for (int32_t s = 0; s < model->symbols.count; s++) {
+        nm_symbol *symbol = model->symbols.at[s];
+        const int32_t count = symbol->reached && (symbol->kind == NM_VARIABLE || symbol->kind == NM_DEFINED) ? nm_countable(model, symbol) : 0;
+        for (nm_member member = {symbol, 0}; member.position < count; member.position++)
+            add_entry(&to, member, nm_reported_value(model, member));
+    }
+    nm_text_add(context, out, "}, \"duals\": {");
+    to.first = true;
+    for (int32_t i = 0; instance->kind == NM_KIND_NLP && i < instance->rows.count; i++)
+        add_entry(&to, instance->rows.at[i].member, instance->rows.at[i].dual);
+    nm_text_add(context, out, "}}\n");
+    nm_release(context, to.name.data);
+}

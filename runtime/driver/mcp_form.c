@@ -1,0 +1,92 @@
+/* runtime/driver/mcp_form.c: a paired instance as a complementarity problem over a box. Its variables
+ * are the chain's columns, then the slacks. */
+#include "runtime/driver/form.h"
+#include "runtime/monitor.h"
+#include "sparse/vector.h"
+
+static nm_index column_of(const nm_form *form, nm_index column)
+{
+    return column < form->tape->variables ? form->chain.column[column] : form->chain.columns + column - form->tape->variables;
+}
+
+/* The component of F that a column of chain.jacobian is the gradient of. */
+static nm_index position_of(const nm_form *form, nm_index output)
+{
+    return output < form->component_count ? column_of(form, form->components[output].column) : form->chain.free_count + output - form->component_count;
+}
+
+static void fill_jacobian(nm_form *form, double *jacobian)
+{
+    const nm_csc *gradients = &form->chain.jacobian;
+    const nm_index *slack_place = form->place + nm_csc_count(gradients);
+    nm_chain_jacobian(&form->chain, form->slopes);
+    nm_fill(nm_csc_count(&form->mcp.jacobian), 0, jacobian);
+    for (nm_index output = 0; output < gradients->columns; output++) {
+        const double sign = output < form->component_count ? form->components[output].sign : -1;
+        for (nm_index k = gradients->start[output]; k < gradients->start[output + 1]; k++)
+            jacobian[form->place[k]] = sign * form->slopes[k];
+    }
+    for (nm_index k = 0; k < form->slack_count; k++)
+        jacobian[slack_place[k]] = -1;
+}
+
+static void evaluate(void *self, const double *z, double *f, double *jacobian)
+{
+    nm_form *form = self;
+    const double started = nm_seconds();
+    nm_chain_load(&form->chain, z);
+    nm_tape_forward(form->tape, jacobian != NULL);
+    nm_fill(form->chain.columns - form->chain.free_count, 0, f + form->chain.free_count);
+    for (const nm_component *it = form->components; it < form->components + form->component_count; it++)
+        f[column_of(form, it->column)] = it->sign * (form->tape->value[it->slot] - it->offset) - (it->slack < 0 ? 0 : z[form->chain.columns + it->slack]);
+    if (jacobian)
+        fill_jacobian(form, jacobian);
+    form->seconds += nm_seconds() - started;
+}
+
+static void plan_jacobian(nm_form *form, nm_index size)
+{
+    const nm_csc *gradients = &form->chain.jacobian;
+    nm_positions positions;
+    nm_positions_open(&positions, (int64_t)nm_csc_count(gradients) + form->slack_count + size);
+    for (nm_index output = 0; output < gradients->columns; output++)
+        for (nm_index k = gradients->start[output], row = position_of(form, output); k < gradients->start[output + 1]; k++)
+            nm_positions_add(&positions, row, gradients->index[k]);
+    for (nm_index output = 0; output < form->component_count; output++)
+        if (form->components[output].slack >= 0)
+            nm_positions_add(&positions, position_of(form, output), form->chain.columns + form->components[output].slack);
+    for (nm_index i = 0; i < size; i++)
+        nm_positions_add(&positions, i, i);
+    form->place = nm_positions_compress(&positions, size, size, &form->arena, &form->mcp.jacobian);
+}
+
+bool nm_pose_mcp(nm_form *form)
+{
+    const nm_chain *chain = &form->chain;
+    const nm_index size = chain->columns + form->slack_count;
+    double *lower = nm_new_doubles(&form->arena, size), *upper = nm_new_doubles(&form->arena, size);
+    form->point = nm_new_doubles(&form->arena, size);
+    form->slopes = nm_new_doubles(&form->arena, nm_csc_count(&chain->jacobian));
+    form->mcp = (nm_mcp){.size = size, .lower = lower, .upper = upper, .model = form, .evaluate = evaluate};
+    plan_jacobian(form, size);
+    if (form->arena.failed)
+        return false;
+    for (nm_index j = 0; j < size; j++) {
+        const nm_index source = j < chain->free_count ? chain->slot_of[j] : j < chain->columns ? -1 : form->tape->variables + j - chain->columns;
+        lower[j] = source < 0 ? -INFINITY : form->lower[source];
+        upper[j] = source < 0 ? INFINITY : form->upper[source];
+        form->point[j] = j < chain->free_count ? form->tape->value[source] : 0;
+    }
+    for (const nm_component *it = form->components; it < form->components + form->component_count; it++)
+        if (it->slack >= 0 && isfinite(form->tape->value[it->slot]))
+            form->point[chain->columns + it->slack] = form->tape->value[it->slot];
+    return true;
+}
+
+nm_result nm_solve_posed_mcp(nm_form *form, const nm_options *options)
+{
+    const nm_result result = nm_solve_mcp(&form->mcp, options, form->point);
+    nm_chain_load(&form->chain, form->point);
+    nm_tape_forward(form->tape, false);
+    return result;
+}

@@ -1,0 +1,136 @@
+#include "runtime/driver/report.h"
+
+#include "dsl/atom.h"
+#include "dsl/diagnostic.h"
+#include "dsl/entity.h"
+#include "dsl/capacity.h"
+#include "dsl/output.h"
+
+#include <math.h>
+
+enum { WHOLE_FAMILY = 40, HEAD_OF_FAMILY = 10, MOST_LINES = 200 };
+
+typedef struct {
+    nm_model *model;
+    nm_member member;
+    double value;
+} lookup;
+
+static void look_up_defined(void *argument)
+{
+    lookup *job = argument;
+    double key[NM_MAX_DIMEN];
+    nm_set_member(nm_domain(job->model, job->member.symbol), job->member.position, key);
+    job->value = nm_value_of(job->model, job->member.symbol, key, job->member.symbol->span);
+}
+
+double nm_reported_value(nm_model *model, nm_member member)
+{
+    if (member.symbol->kind != NM_DEFINED)
+        return member.symbol->state->current[member.position];
+    lookup job = {model, member, NAN};
+    model->context.muted++;
+    nm_try(&model->context, look_up_defined, &job);
+    model->context.muted--;
+    nm_require_memory(&model->context, !model->context.out_of_memory);
+    return nm_is_string(job.value) ? NAN : job.value;
+}
+
+static const char *advice(const nm_solution *solution, const nm_options *options)
+{
+    switch (solution->result.outcome) {
+    case NM_INFEASIBLE:
+        if (solution->contradictory)
+            return "Everything else holds, but fixed variables or bounds keep these rows from holding. Try freeing or widening them.";
+        return "No nearby point violates the constraints less. Check these rows and their data for a contradiction, or try another starting point.";
+    case NM_UNBOUNDED:
+        return "The iterates run off without limit, or follow a slope that fades without ever reaching a solution. Try bounding the largest variables.";
+    case NM_EVALUATION_ERROR: return "Try a starting value, or bounds, that keep the argument where the function is defined and smooth.";
+    case NM_ITERATION_LIMIT: return "Try a larger --max-iterations, or a starting point nearer to the solution.";
+    case NM_TIME_LIMIT: return "Try a larger --time-limit, or a starting point nearer to the solution.";
+    case NM_INTERRUPTED: return "Run it again to finish; the values shown are the best so far.";
+    default:
+        if (options->method != NM_METHOD_AUTO)
+            return "Try --method auto, which has more ways to recover.";
+        if (solution->result.residual < 1e3 * options->tolerance)
+            return "It is nearly solved, and rounding may hide the rest. Try a larger --tol, or units that bring the values nearer to 1.";
+        return "The model may have no solution: check these rows and their data. Try another starting point, and `normap check` for bad scaling.";
+    }
+}
+
+static void name_largest_variable(const nm_solution *solution, nm_text *out)
+{
+    const double *value = solution->tape.value;
+    nm_index largest = 0;
+    for (nm_index j = 0; j < solution->instance.variable_count; j++)
+        largest = fabs(value[j]) > fabs(value[largest]) ? j : largest;
+    if (solution->instance.variable_count)
+        nm_text_format(&solution->instance.model->context, out, "Largest variable: %s = %g\n",
+                       nm_instance_text(solution->instance.model, nm_variable_member(&solution->instance, largest)), value[largest]);
+}
+
+void nm_report_ending(nm_solution *solution, const nm_options *options, nm_text *out)
+{
+    nm_model *model = solution->instance.model;
+    nm_context *context = &model->context;
+    const nm_result *result = &solution->result;
+    nm_text_format(context, out, "%s: residual %.2g after %ld iteration%s", nm_outcome_name(result->outcome), result->residual, result->iterations, nm_plural(result->iterations));
+    if (result->crash_iterations)
+        nm_text_format(context, out, ", %ld crash iteration%s", result->crash_iterations, nm_plural(result->crash_iterations));
+    nm_text_format(context, out, " and %ld pivot%s\n", result->pivots, nm_plural(result->pivots));
+    if (solution->instance.objective >= 0)
+        nm_text_format(context, out, "objective %s = %.10g\n", nm_instance_text(model, solution->instance.objective_member), solution->objective);
+    if (result->outcome == NM_SOLVED)
+        return;
+    if (result->outcome == NM_EVALUATION_ERROR || isinf(result->residual))
+        nm_explain_undefined(&solution->tape, solution->form.held, out);
+    if (result->outcome == NM_UNBOUNDED)
+        name_largest_variable(solution, out);
+    if (nm_worst_amount(&solution->worst) > options->tolerance)
+        nm_text_add(context, out, "Worst residuals at the best point:\n");
+    nm_worst_list(model, &solution->worst, options->tolerance, out);
+    if (solution->stationarity > options->tolerance && isfinite(solution->stationarity))
+        nm_text_format(context, out, "The objective still slopes most along %s, by %.3g.\n",
+                       nm_instance_text(model, nm_variable_member(&solution->instance, solution->steepest)), solution->stationarity);
+    nm_text_format(context, out, "%s\n", advice(solution, options));
+}
+
+/* Two passes: the first finds the width of the names. */
+static void list_values(nm_model *model, unsigned kinds, const char *heading, nm_text *out)
+{
+    nm_context *context = &model->context;
+    nm_text name = {0};
+    for (int pass = 0, width = nm_text_width(heading); pass < 2; pass++) {
+        int lines = 0;
+        long hidden = 0;
+        for (int32_t s = 0; s < model->symbols.count; s++) {
+            nm_symbol *symbol = model->symbols.at[s];
+            const int32_t count = kinds >> symbol->kind & 1 && symbol->reached ? nm_countable(model, symbol) : 0;
+            const int32_t shown = lines >= MOST_LINES ? 0 : count <= WHOLE_FAMILY ? count : HEAD_OF_FAMILY;
+            for (int32_t position = 0; position < shown; position++) {
+                if (symbol->kind == NM_CONSTRAINT && symbol->state->flags[position] & NM_HELD)
+                    continue;
+                nm_text_clear(context, &name);
+                nm_spell_instance(model, &name, (nm_member){symbol, position});
+                width = nm_text_width(name.data) > width ? nm_text_width(name.data) : width;
+                if (lines++ == 0 && pass == 1)
+                    nm_text_format(context, out, "\n%-*s  %s\n", width, heading, kinds >> NM_CONSTRAINT ? "dual" : "value");
+                if (pass == 1) {
+                    nm_text_padded(context, out, name.data, -width);
+                    nm_text_format(context, out, " % .9g\n", nm_reported_value(model, (nm_member){symbol, position}) + 0.0);
+                }
+            }
+            hidden += count - shown;
+        }
+        if (pass == 1 && hidden)
+            nm_text_format(context, out, "... and %ld more; --json FILE or a display command gives them all\n", hidden);
+    }
+    nm_release(context, name.data);
+}
+
+void nm_report_values(const nm_solution *solution, nm_text *out)
+{
+    list_values(solution->instance.model, 1U << NM_VARIABLE | 1U << NM_DEFINED, "variable", out);
+    if (solution->instance.kind == NM_KIND_NLP)
+        list_values(solution->instance.model, 1U << NM_CONSTRAINT, "constraint", out);
+}

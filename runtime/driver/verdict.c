@@ -1,0 +1,135 @@
+#include "runtime/driver/verdict.h"
+
+#include "dsl/atom.h"
+#include "dsl/diagnostic.h"
+#include "dsl/output.h"
+#include "runtime/box.h"
+#include "runtime/driver/interpret.h"
+
+void nm_worst_offer(nm_worst *worst, double amount, nm_member member)
+{
+    amount = isnan(amount) ? INFINITY : amount;
+    if (amount <= (worst->count == NM_WORST_KEPT ? worst->at[NM_WORST_KEPT - 1].amount : 0))
+        return;
+    int place = worst->count < NM_WORST_KEPT ? worst->count++ : NM_WORST_KEPT - 1;
+    for (; place > 0 && worst->at[place - 1].amount < amount; place--)
+        worst->at[place] = worst->at[place - 1];
+    worst->at[place].amount = amount;
+    worst->at[place].member = member;
+}
+
+void nm_worst_list(nm_model *model, const nm_worst *worst, double floor, nm_text *out)
+{
+    for (int k = 0; k < worst->count && worst->at[k].amount > floor; k++) {
+        nm_text_add(&model->context, out, "  ");
+        nm_text_padded(&model->context, out, nm_instance_text(model, worst->at[k].member), -30);
+        if (isinf(worst->at[k].amount))
+            nm_text_add(&model->context, out, "  undefined");
+        else
+            nm_text_format(&model->context, out, "  %.3g", worst->at[k].amount);
+        nm_text_add(&model->context, out, worst->at[k].member.symbol->kind == NM_VARIABLE ? "  (outside its bounds)\n" : "\n");
+    }
+}
+
+static double violation(double value, double lower, double upper)
+{
+    if (!isfinite(value))
+        return INFINITY;
+    return value < lower ? (lower - value) / nm_max(1, fabs(lower)) : value > upper ? (value - upper) / nm_max(1, fabs(upper)) : 0;
+}
+
+static double residual_of(const nm_row *row, const double *value)
+{
+    if (row->partner < 0 || !isfinite(value[row->body]))
+        return violation(value[row->body], row->lower, row->upper);
+    const double f = row->sign * (value[row->partner] - row->offset);
+    return isfinite(f) ? nm_natural_residual(value[row->body], f, row->lower, row->upper) : INFINITY;
+}
+
+nm_worst nm_worst_residuals(const nm_tape *tape, bool with_bounds)
+{
+    const nm_instance *instance = tape->instance;
+    nm_worst worst = {0};
+    for (nm_index i = 0; i < instance->rows.count; i++)
+        nm_worst_offer(&worst, residual_of(&instance->rows.at[i], tape->value), instance->rows.at[i].member);
+    for (nm_index j = 0; with_bounds && j < instance->variable_count; j++) {
+        const double amount = violation(tape->value[j], instance->lower[j], instance->upper[j]);
+        if (amount > 0)
+            nm_worst_offer(&worst, amount, nm_variable_member(instance, j));
+    }
+    if (instance->objective >= 0 && !isfinite(tape->value[instance->objective]))
+        nm_worst_offer(&worst, INFINITY, instance->objective_member);
+    return worst;
+}
+
+/* The fault in a term of this node, whose inputs are all defined. */
+static nm_fault fault_in(const nm_tape *tape, nm_index slot, bool in_slope)
+{
+    for (const nm_batch *batch = tape->batches; batch < tape->batches + tape->batch_count; batch++) {
+        for (int term = 0; term < batch->terms.count; term++) {
+            if (batch->terms.slots[(size_t)term * (size_t)(batch->shape->input_count + 1)] != slot)
+                continue;
+            const nm_fault fault = nm_interpret_fault(batch->shape, &batch->terms, term, tape->value);
+            if (fault.found && fault.in_slope == in_slope)
+                return fault;
+        }
+    }
+    return (nm_fault){0};
+}
+
+/* Marks each slot whose value, or slope, is undefined with the node where that began, plus one. */
+static void trace_origins(const nm_tape *tape, const bool *held, bool in_slope, nm_index *origin)
+{
+    for (nm_index node = 0; node < tape->nodes; node++) {
+        const nm_index slot = tape->variables + node;
+        origin[slot] = !in_slope && !isfinite(tape->value[slot]) ? slot + 1 : 0;
+        for (nm_index k = tape->start[node]; k < tape->start[node + 1]; k++) {
+            const nm_index input = tape->input[k];
+            if (origin[input] && (in_slope ? tape->partial[k] != 0 : origin[slot]))
+                origin[slot] = origin[input];
+            else if (in_slope && !origin[slot] && !isfinite(tape->partial[k]) && !(held && input < tape->variables && held[input]))
+                origin[slot] = slot + 1;
+        }
+    }
+}
+
+static void describe(const nm_tape *tape, nm_member member, nm_index slot, bool in_slope, nm_text *out)
+{
+    nm_model *model = tape->instance->model;
+    nm_context *context = &model->context;
+    const nm_fault fault = fault_in(tape, slot, in_slope);
+    const nm_operator *about = nm_operator_of(fault.op);
+    const nm_place place = nm_locate(context, member.symbol->span);
+    nm_text_format(context, out, "%s (%s:%d:%d): ", nm_instance_text(model, member), place.file, place.line, place.column);
+    if (!fault.found)
+        nm_text_add(context, out, "a sum");
+    else if (about->arity == 1)
+        nm_text_format(context, out, "%s(%g)", about->name, fault.a);
+    else if (nm_is_function(fault.op))
+        nm_text_format(context, out, "%s(%g, %g)", about->name, fault.a, fault.b);
+    else
+        nm_text_format(context, out, "%g %s %g", fault.a, about->name, fault.b);
+    const bool overflow = !fault.found || (isinf(nm_apply(fault.op, fault.a, fault.b)) && fault.a != 0 && fault.op != NM_OP_ATANH && (fault.op != NM_OP_DIV || fault.b != 0));
+    nm_text_add(context, out, in_slope ? " has an infinite slope\n" : overflow ? " overflows\n" : " is undefined\n");
+}
+
+bool nm_explain_undefined(nm_tape *tape, const bool *held, nm_text *out)
+{
+    const nm_instance *instance = tape->instance;
+    nm_index *origin = nm_alloc(&instance->model->context, (size_t)nm_slot_count(instance), sizeof *origin), found = 0;
+    nm_tape_forward(tape, true);
+    for (int in_slope = 0; in_slope < 2 && !found; in_slope++) {
+        nm_member member = instance->objective_member;
+        trace_origins(tape, held, in_slope, origin);
+        found = instance->objective < 0 ? 0 : origin[instance->objective];
+        for (nm_index i = 0; i < instance->rows.count && !found; i++) {
+            const nm_row *row = &instance->rows.at[i];
+            found = origin[row->body] || row->partner < 0 ? origin[row->body] : origin[row->partner];
+            member = row->member;
+        }
+        if (found)
+            describe(tape, member, found - 1, in_slope, out);
+    }
+    nm_release(&instance->model->context, origin);
+    return found;
+}

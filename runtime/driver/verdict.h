@@ -1,0 +1,35 @@
+/* runtime/driver/verdict.h: judges the tape's point on the model as it was written. */
+#ifndef NM_DRIVER_VERDICT_H
+#define NM_DRIVER_VERDICT_H
+
+#include "runtime/driver/tape.h"
+
+enum { NM_WORST_KEPT = 5 };
+
+/* The largest of some amounts, each of a row or a variable, in falling order. */
+typedef struct {
+    int count;
+    struct {
+        double amount;
+        nm_member member;
+    } at[NM_WORST_KEPT];
+} nm_worst;
+
+void nm_worst_offer(nm_worst *worst, double amount, nm_member member);
+
+static inline double nm_worst_amount(const nm_worst *worst)
+{
+    return worst->count ? worst->at[0].amount : 0;
+}
+
+/* Appends a line for each amount above `floor`. */
+void nm_worst_list(nm_model *model, const nm_worst *worst, double floor, nm_text *out);
+
+/* A bound's violation is relative to its size. A pair's residual is not scaled. Undefined is infinite. */
+nm_worst nm_worst_residuals(const nm_tape *tape, bool with_bounds);
+
+/* Appends a sentence on the first row whose value, or else whose slope, is undefined: the operation and
+ * its arguments. Variables that are `held`, if that is given, need no slope. False if all is defined. */
+bool nm_explain_undefined(nm_tape *tape, const bool *held, nm_text *out);
+
+#endif

@@ -1,0 +1,54 @@
+/* runtime/mcp/crash_active.c: Newton's method on a guess at the active bounds. */
+#include "runtime/active_set.h"
+#include "runtime/mcp/work.h"
+
+enum { MOST_ITERATIONS = 100, PATIENCE = 8, BACKTRACKS = 8 };
+
+static double search_along(nm_mcp_work *work, const double *target, double reference)
+{
+    for (int level = 0; level <= BACKTRACKS; level++) {
+        const double length = ldexp(1, -level);
+        for (nm_index i = 0; i < work->n; i++)
+            work->trial.z[i] = level ? work->now.z[i] + length * (target[i] - work->now.z[i]) : target[i];
+        nm_project(work->box, work->trial.z);
+        if (nm_mcp_evaluate(work, &work->trial) && work->trial.merit < (1 - 1e-4 * length) * reference)
+            return length;
+    }
+    return 0;
+}
+
+static bool iterate(nm_mcp_work *work, nm_active_set *solver)
+{
+    nm_memory memory = {.length = 5};
+    const double first = work->now.merit;
+    double record = first, *target = work->anchor;
+    for (int k = 0, idle = 0; k < MOST_ITERATIONS && idle < PATIENCE && !nm_mcp_is_solved(work); k++, idle++) {
+        if (!nm_may_iterate(work->monitor, true) || !nm_mcp_linearise(work))
+            break;
+        const double accuracy = 0.1 * work->monitor->options->tolerance;
+        if (!nm_succeeded(work->monitor, nm_active_set_step(solver, work->now.z, work->now.f, accuracy, target)))
+            break;
+        nm_remember(&memory, work->now.merit);
+        /* With a dominant diagonal the steps converge although the merit may rise on the way. */
+        const double length = search_along(work, target, nm_active_set_is_dominant(solver) ? 1e3 * first : nm_reference(&memory));
+        if (length == 0)
+            break;
+        nm_mcp_accept(work);
+        nm_mcp_log(work, "crash", length, "active set");
+        if (work->now.merit < 0.9 * record) {
+            record = work->now.merit;
+            idle = -1;
+        }
+    }
+    return nm_mcp_is_solved(work) || work->now.merit < 1e-4 * first;
+}
+
+bool nm_mcp_crash_active(nm_mcp_work *work)
+{
+    nm_active_set *solver = nm_active_set_create(&work->jacobian, work->box, work->monitor);
+    if (!solver)
+        nm_halt(work->monitor, NM_OUT_OF_MEMORY);
+    const bool suited = solver && iterate(work, solver);
+    nm_active_set_free(solver);
+    return suited;
+}

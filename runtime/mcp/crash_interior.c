@@ -1,0 +1,205 @@
+/* runtime/mcp/crash_interior.c: Mehrotra's interior point method, for problems too degenerate for
+ * active-set steps. It solves F(z) = a - b with (z - lower) a = (upper - z) b = mu, as mu falls. */
+#include "runtime/mcp/work.h"
+#include "sparse/lu.h"
+
+enum { MOST_ITERATIONS = 150, PATIENCE = 12, BACKTRACKS = 12 };
+
+/* One side of the box. Its gap is sign * (z - bound). */
+typedef struct {
+    const double *bound;
+    double sign;
+    double *multiplier, *change, *target; /* the last is what gap * multiplier should become */
+} side;
+
+typedef struct {
+    nm_mcp_work *work;
+    nm_lu *lu;
+    side sides[2];
+    double *step;
+    nm_index pairs;
+} interior;
+
+static bool is_fixed(const interior *it, nm_index i)
+{
+    return it->work->box.lower[i] == it->work->box.upper[i];
+}
+
+static bool has_gap(const interior *it, const side *s, nm_index i)
+{
+    return isfinite(s->bound[i]) && !is_fixed(it, i);
+}
+
+static double gap_at(const side *s, const double *z, nm_index i)
+{
+    return nm_max(s->sign * (z[i] - s->bound[i]), 1e-30);
+}
+
+/* The mean of gap * multiplier after a step of this length. */
+static double mean_product(const interior *it, double length)
+{
+    double total = 0;
+    for (const side *s = it->sides; s < it->sides + 2; s++)
+        for (nm_index i = 0; i < it->work->n; i++)
+            if (has_gap(it, s, i))
+                total += (gap_at(s, it->work->now.z, i) + length * s->sign * it->step[i]) * (s->multiplier[i] + length * s->change[i]);
+    return total / nm_max(it->pairs, 1);
+}
+
+static double imbalance(const interior *it, const double *f, double length)
+{
+    double squares = 0;
+    for (nm_index i = 0; i < it->work->n; i++) {
+        double rest = is_fixed(it, i) ? 0 : f[i];
+        for (const side *s = it->sides; s < it->sides + 2; s++)
+            rest -= s->sign * (s->multiplier[i] + length * s->change[i]);
+        squares += rest * rest;
+    }
+    return sqrt(squares / it->work->n);
+}
+
+static bool factor(interior *it, double mu)
+{
+    nm_mcp_work *work = it->work;
+    const nm_csc *matrix = &work->jacobian;
+    if (!nm_mcp_linearise(work))
+        return false;
+    for (nm_index i = 0; i < work->n; i++) {
+        double *diagonal = &matrix->value[work->diagonal[i]];
+        *diagonal += is_fixed(it, i) ? 1e30 : nm_clamp(1e-4 * mu, 1e-11, 1e-8);
+        for (const side *s = it->sides; s < it->sides + 2; s++)
+            if (has_gap(it, s, i))
+                *diagonal += s->multiplier[i] / gap_at(s, work->now.z, i);
+    }
+    work->monitor->result.factorizations++;
+    return nm_succeeded(work->monitor, nm_lu_factor(it->lu, matrix));
+}
+
+/* Newton's step toward the targets. Returns the longest length that keeps every gap and multiplier positive. */
+static double find_step(const interior *it)
+{
+    const nm_mcp_work *work = it->work;
+    double *right = work->spare[0], fastest = 1e-9;
+    for (nm_index i = 0; i < work->n; i++) {
+        right[i] = -work->now.f[i];
+        for (const side *s = it->sides; s < it->sides + 2; s++)
+            if (has_gap(it, s, i))
+                right[i] += s->sign * s->target[i] / gap_at(s, work->now.z, i);
+    }
+    nm_copy(work->n, right, it->step);
+    nm_lu_solve(it->lu, it->step);
+    nm_csc_multiply(&work->jacobian, -1, it->step, right);
+    nm_lu_solve(it->lu, right);
+    nm_add_scaled(work->n, 1, right, it->step);
+    for (const side *s = it->sides; s < it->sides + 2; s++) {
+        for (nm_index i = 0; i < work->n; i++) {
+            if (!has_gap(it, s, i))
+                continue;
+            const double gap = gap_at(s, work->now.z, i), widening = s->sign * it->step[i];
+            s->change[i] = (s->target[i] - s->multiplier[i] * widening) / gap - s->multiplier[i];
+            fastest = nm_max(nm_max(-widening / gap, -s->change[i] / s->multiplier[i]), fastest);
+        }
+    }
+    return nm_all_finite(work->n, it->step) ? 1 / fastest : 0;
+}
+
+static void aim(const interior *it, double mu, double second_order)
+{
+    for (const side *s = it->sides; s < it->sides + 2; s++)
+        for (nm_index i = 0; i < it->work->n; i++)
+            s->target[i] = mu - second_order * s->sign * it->step[i] * s->change[i];
+}
+
+static double predict_and_correct(const interior *it, double mu)
+{
+    aim(it, 0, 0);
+    const double reach = nm_min(find_step(it), 1), ratio = mu > 0 ? mean_product(it, reach) / mu : 0;
+    aim(it, mu * nm_clamp(ratio * ratio, 1e-4, 0.8), reach);
+    return nm_min((1 - nm_clamp(mu, 1e-3, 0.02)) * find_step(it), 1);
+}
+
+/* Takes the longest of the lengths tried that keeps the error below the reference. */
+static double take_step(const interior *it, double length, double reference)
+{
+    nm_mcp_work *work = it->work;
+    for (int k = 0; k < BACKTRACKS && length > 0; k++, length /= 2) {
+        nm_copy(work->n, work->now.z, work->trial.z);
+        nm_add_scaled(work->n, length, it->step, work->trial.z);
+        nm_project(work->box, work->trial.z);
+        if (!nm_mcp_evaluate(work, &work->trial) || !(imbalance(it, work->trial.f, length) + mean_product(it, length) < reference))
+            continue;
+        for (const side *s = it->sides; s < it->sides + 2; s++)
+            nm_add_scaled(work->n, length, s->change, s->multiplier);
+        nm_mcp_accept(work);
+        return length;
+    }
+    return 0;
+}
+
+static bool start_inside(interior *it)
+{
+    nm_mcp_work *work = it->work;
+    nm_copy(work->n, work->now.z, work->trial.z);
+    nm_push_inside(work->box, 0.3, work->trial.z);
+    if (!nm_mcp_evaluate(work, &work->trial))
+        return false;
+    nm_mcp_accept(work);
+    const double typical = nm_max(nm_norm(work->n, work->now.f) / sqrt(work->n), 0.1);
+    for (const side *s = it->sides; s < it->sides + 2; s++) {
+        for (nm_index i = 0; i < work->n; i++) {
+            s->multiplier[i] = has_gap(it, s, i) ? typical * nm_min(1 / gap_at(s, work->now.z, i), 1) : 0;
+            it->pairs += has_gap(it, s, i);
+        }
+    }
+    return true;
+}
+
+/* Puts on its bound each variable whose multiplier has outgrown its gap, unless that spoils a solution. */
+static void settle_on_bounds(const interior *it)
+{
+    nm_mcp_work *work = it->work;
+    nm_copy(work->n, work->now.z, work->trial.z);
+    for (const side *s = it->sides; s < it->sides + 2; s++)
+        for (nm_index i = 0; i < work->n; i++)
+            if (has_gap(it, s, i) && gap_at(s, work->now.z, i) < nm_min(s->multiplier[i], 1e-3))
+                work->trial.z[i] = s->bound[i];
+    if (nm_mcp_evaluate(work, &work->trial) && (!nm_mcp_is_solved(work) || work->trial.residual <= work->monitor->options->tolerance))
+        nm_mcp_copy(work, &work->trial, &work->now);
+}
+
+static void iterate(interior *it)
+{
+    nm_mcp_work *work = it->work;
+    nm_memory memory = {.length = 5};
+    double record = INFINITY;
+    for (int k = 0, idle = 0; k < MOST_ITERATIONS && idle < PATIENCE && !nm_mcp_is_solved(work); k++, idle++) {
+        const double mu = mean_product(it, 0), error = imbalance(it, work->now.f, 0) + mu;
+        if (error < 0.9 * record) {
+            record = error;
+            idle = 0;
+        }
+        nm_remember(&memory, error);
+        if (!nm_may_iterate(work->monitor, true) || !factor(it, mu))
+            break;
+        const double length = take_step(it, predict_and_correct(it, mu), 2 * nm_reference(&memory));
+        if (length == 0)
+            break;
+        nm_mcp_log(work, "crash", length, "interior");
+    }
+    settle_on_bounds(it);
+}
+
+void nm_mcp_crash_interior(nm_mcp_work *work)
+{
+    nm_arena arena = {0};
+    interior it = {.work = work, .lu = nm_lu_create(), .step = nm_new_doubles(&arena, work->n)};
+    for (int k = 0; k < 2; k++)
+        it.sides[k] = (side){k ? work->box.upper : work->box.lower, k ? -1 : 1, nm_new_doubles(&arena, work->n),
+                             nm_new_doubles(&arena, work->n), nm_new_doubles(&arena, work->n)};
+    if (!it.lu || arena.failed)
+        nm_halt(work->monitor, NM_OUT_OF_MEMORY);
+    else if (!nm_mcp_is_solved(work) && work->monitor->options->max_iterations > 0 && start_inside(&it))
+        iterate(&it);
+    nm_lu_free(it.lu);
+    nm_arena_free(&arena);
+}

@@ -1,0 +1,91 @@
+/* runtime/mcp/work.h: the state that the parts of the complementarity solver share. */
+#ifndef NM_RUNTIME_MCP_WORK_H
+#define NM_RUNTIME_MCP_WORK_H
+
+#include "runtime/box.h"
+#include "runtime/path.h"
+
+typedef struct {
+    double *z, *f;
+    double merit;    /* the norm of the Fischer-Burmeister function; infinite where F is undefined */
+    double residual; /* the largest natural residual */
+} nm_iterate;
+
+typedef struct nm_linear_model nm_linear_model;
+
+typedef struct {
+    const nm_mcp *problem;
+    nm_monitor *monitor;
+    nm_arena arena;
+    nm_box box;
+    nm_index n;
+    nm_iterate now, trial;
+    nm_csc jacobian;    /* at `now`, after nm_mcp_linearise */
+    nm_index *diagonal; /* places in it */
+    double *weights;    /* of F in the merit function */
+    double *previous;   /* z before the latest step */
+    double *spare[2];
+
+    /* The parts see orientation * F(z) + pull * (z - anchor) / weights. An equation's sign is free,
+     * and is chosen so that the pull makes the problem more monotone. */
+    double *orientation, *anchor, pull;
+    bool reoriented;
+
+    double *best, best_residual; /* of the problem as given */
+    nm_linear_model *model;      /* made when the path search first needs it */
+} nm_mcp_work;
+
+bool nm_mcp_work_open(nm_mcp_work *work, const nm_mcp *problem, nm_monitor *monitor);
+void nm_mcp_work_close(nm_mcp_work *work);
+
+/* Completes an iterate from its z. False where F is undefined. */
+bool nm_mcp_evaluate(nm_mcp_work *work, nm_iterate *at);
+
+/* The Jacobian at `now`, or just beside it where a slope is infinite. */
+bool nm_mcp_linearise(nm_mcp_work *work);
+
+/* Makes z the current point, or a point near it where the model is defined, and chooses the
+ * orientation and the weights there. Without `weighted`, all weights are 1. */
+bool nm_mcp_start(nm_mcp_work *work, const double *z, bool weighted);
+
+void nm_mcp_accept(nm_mcp_work *work); /* trial becomes now */
+void nm_mcp_copy(const nm_mcp_work *work, const nm_iterate *from, nm_iterate *to);
+bool nm_mcp_is_solved(const nm_mcp_work *work);
+void nm_mcp_log(nm_mcp_work *work, const char *phase, double step, const char *note);
+
+/* One component of the Fischer-Burmeister function of the box, and its slopes in z and in f. */
+double nm_fischer_burmeister(double z, double f, double lower, double upper, double *by_z, double *by_f);
+
+/* linear_model.c: the scaled linearisation at `now`, and the path through it. */
+
+/* Traces the path with the least proximal term, from *proximal up, that takes it far enough.
+ * Returns the greatest t, which is 0 on failure. */
+double nm_mcp_trace(nm_mcp_work *work, double *proximal);
+
+/* Puts in trial.z the point of the path for a backtracking level from 0, and returns its t. */
+double nm_mcp_path_point(nm_mcp_work *work, int level);
+void nm_linear_model_free(nm_linear_model *model);
+
+/* search.c */
+typedef struct {
+    int memory;
+    bool watchdog;
+    double proximal; /* at the first iteration */
+    int patience;    /* iterations without progress before it gives up */
+    double enough;   /* a merit at which to return NM_SOLVED early */
+} nm_mcp_strategy;
+
+nm_outcome nm_mcp_search(nm_mcp_work *work, nm_mcp_strategy strategy);
+
+/* descent.c: a step that lowers the merit function itself. False at a stationary point of it. */
+bool nm_mcp_descend(nm_mcp_work *work);
+
+/* escape.c: leaves a local minimum of the merit function by proximal steps. True at a better point. */
+bool nm_mcp_escape(nm_mcp_work *work);
+
+/* crash_active.c and crash_interior.c: move `now` toward a solution, changing many bounds at once.
+ * The first returns false if it does not suit the problem. */
+bool nm_mcp_crash_active(nm_mcp_work *work);
+void nm_mcp_crash_interior(nm_mcp_work *work);
+
+#endif

@@ -1,0 +1,204 @@
+#include "runtime/nlp/barrier.h"
+
+#include "runtime/nlp/kkt.h"
+
+#define START_MARGIN 1e-2
+#define DAMPING 1e-5           /* a linear term that keeps a barrier with one bound from pushing forever */
+#define MULTIPLIER_SPREAD 1e10 /* how far a bound's multiplier may stray from mu / gap */
+
+static bool is_fixed(const nm_barrier *it, nm_index i)
+{
+    return it->lower[i] == it->upper[i];
+}
+
+/* An inequality is widened a little, so that a feasible set with no interior has one. */
+static void set_box(nm_barrier *it)
+{
+    const nm_nlp_work *work = it->work;
+    const double give = nm_min(1e-2 * work->monitor->options->tolerance, 1e-8);
+    nm_copy(work->n, work->box.lower, it->lower);
+    nm_copy(work->n, work->box.upper, it->upper);
+    for (nm_index i = 0; i < work->m; i++) {
+        const double lower = work->row_lower[i], upper = work->row_upper[i], width = lower == upper ? 0 : give;
+        it->lower[work->n + i] = lower - width * nm_max(work->row_scale[i], fabs(lower));
+        it->upper[work->n + i] = upper + width * nm_max(work->row_scale[i], fabs(upper));
+    }
+}
+
+bool nm_barrier_open(nm_barrier *it, nm_nlp_work *work, double mu)
+{
+    *it = (nm_barrier){.work = work, .size = work->n + work->m, .mu = mu};
+    double **const vectors[] = {&it->lower, &it->upper, &it->v, &it->trial, &it->slope, &it->curvature, &it->diagonal, &it->step};
+    for (size_t i = 0; i < sizeof vectors / sizeof *vectors; i++)
+        *vectors[i] = nm_new_doubles(&it->arena, it->size);
+    it->c = nm_new_doubles(&it->arena, work->m);
+    it->dy = nm_new_doubles(&it->arena, work->m);
+    it->bounds = nm_arena_alloc(&it->arena, 2 * (size_t)it->size, sizeof *it->bounds);
+    bool *pinned = nm_arena_alloc(&it->arena, (size_t)it->size, sizeof *pinned);
+    if (it->arena.failed)
+        return false;
+    set_box(it);
+    for (nm_index i = 0; i < it->size; i++) {
+        pinned[i] = i < work->n && is_fixed(it, i);
+        it->pinned = pinned[i] ? pinned : it->pinned;
+        if (isfinite(it->lower[i]) && !is_fixed(it, i))
+            it->bounds[it->bound_count++] = (nm_bound){i, 1, it->lower[i], 1, 0};
+        if (isfinite(it->upper[i]) && !is_fixed(it, i))
+            it->bounds[it->bound_count++] = (nm_bound){i, -1, it->upper[i], 1, 0};
+    }
+    return true;
+}
+
+static nm_kkt_terms terms_of(const nm_barrier *it)
+{
+    return (nm_kkt_terms){.diagonal = it->diagonal, .pinned = it->pinned};
+}
+
+void nm_barrier_estimate_multipliers(nm_barrier *it)
+{
+    nm_nlp_work *work = it->work;
+    const nm_index n = work->n;
+    double *right = it->step;
+    nm_kkt_terms terms = terms_of(it);
+    terms.without_hessian = true;
+    nm_fill(work->m, 0, work->y);
+    for (nm_index i = 0; i < it->size; i++) {
+        it->diagonal[i] = i < n || !is_fixed(it, i);
+        right[i] = i < n ? -work->gradient[i] : 0;
+    }
+    for (const nm_bound *bound = it->bounds; bound < it->bounds + it->bound_count; bound++)
+        right[bound->variable] += bound->sign * bound->multiplier;
+    if (work->m && nm_kkt_factor(work->kkt, terms, 0)) {
+        nm_kkt_solve(work->kkt, right);
+        if (nm_all_finite(work->m, right + n) && nm_largest(work->m, right + n) <= 1e3)
+            nm_copy(work->m, right + n, work->y);
+    }
+}
+
+bool nm_barrier_start(nm_barrier *it)
+{
+    nm_nlp_work *work = it->work;
+    const double margin = nm_min(START_MARGIN, 0.1 * it->mu);
+    bool inside = false;
+    for (int try = 0; try < 3 && !inside; try++) {
+        nm_copy(work->n, work->now.x, work->trial.x);
+        nm_push_inside(work->box, margin * pow(1e-2, try), work->trial.x);
+        inside = memcmp(work->trial.x, work->now.x, (size_t)work->n * sizeof(double)) == 0 || (nm_nlp_evaluate(work, &work->trial) && nm_nlp_accept(work));
+    }
+    if (!inside)
+        return false;
+    nm_copy(work->n, work->now.x, it->v);
+    nm_copy(work->m, work->now.g, it->v + work->n);
+    nm_push_inside((nm_box){work->m, it->lower + work->n, it->upper + work->n}, margin, it->v + work->n);
+    for (nm_bound *bound = it->bounds; it->mu < 0.1 && bound < it->bounds + it->bound_count; bound++)
+        bound->multiplier = nm_min(it->mu / nm_gap(bound, it->v), 1e3);
+    nm_barrier_estimate_multipliers(it);
+    nm_filter_start(&it->filter, nm_barrier_score(it, it->v, &work->now).violation);
+    return true;
+}
+
+static double damping_of(const nm_barrier *it, const nm_bound *bound)
+{
+    return isinf(bound->sign > 0 ? it->upper[bound->variable] : it->lower[bound->variable]) ? DAMPING : 0;
+}
+
+nm_score nm_barrier_score(const nm_barrier *it, const double *v, const nm_point *point)
+{
+    double violation = 0, linear = 0, logs = 0, product = 1;
+    for (nm_index i = 0; i < it->work->m; i++)
+        violation += fabs(point->g[i] - v[it->work->n + i]);
+    for (const nm_bound *bound = it->bounds; bound < it->bounds + it->bound_count; bound++) {
+        const double gap = nm_gap(bound, v);
+        linear += damping_of(it, bound) * gap;
+        product *= gap;
+        if (product < 1e-200 || product > 1e200) { /* one logarithm serves many gaps */
+            logs += log(product);
+            product = 1;
+        }
+    }
+    return (nm_score){violation, point->f + it->mu * (linear - logs - log(product))};
+}
+
+void nm_barrier_linearise(nm_barrier *it)
+{
+    const nm_nlp_work *work = it->work;
+    nm_fill(it->size, 0, it->slope);
+    nm_fill(it->size, 0, it->curvature);
+    for (const nm_bound *bound = it->bounds; bound < it->bounds + it->bound_count; bound++) {
+        const double inverse = 1 / nm_gap(bound, it->v);
+        it->slope[bound->variable] += bound->sign * it->mu * (damping_of(it, bound) - inverse);
+        it->curvature[bound->variable] += bound->multiplier * inverse;
+    }
+    for (nm_index i = 0; i < work->m; i++)
+        it->c[i] = work->now.g[i] - it->v[work->n + i];
+}
+
+/* How much a slack gives way to its multiplier. */
+static double compliance(const nm_barrier *it, nm_index i)
+{
+    return is_fixed(it, i) ? 0 : 1 / nm_max(it->curvature[i], 1e-30);
+}
+
+bool nm_barrier_factor(nm_barrier *it, double softness, double least_shift)
+{
+    for (nm_index i = 0; i < it->size; i++)
+        it->diagonal[i] = i < it->work->n ? it->curvature[i] : compliance(it, i) + softness;
+    it->shift = nm_kkt_convexify(it->work->kkt, terms_of(it), least_shift);
+    return it->shift >= 0;
+}
+
+bool nm_barrier_solve(nm_barrier *it, const double *lagrangian, const double *y, const double *c)
+{
+    const nm_index n = it->work->n;
+    for (nm_index i = 0; i < it->size; i++)
+        it->step[i] = i < n ? -lagrangian[i] - it->slope[i] : -c[i - n] - (it->slope[i] - y[i - n]) * compliance(it, i);
+    const bool sound = nm_kkt_solve(it->work->kkt, it->step);
+    for (nm_index i = n; i < it->size; i++) {
+        it->dy[i - n] = it->step[i];
+        it->step[i] = (it->dy[i - n] + y[i - n] - it->slope[i]) * compliance(it, i);
+    }
+    return sound;
+}
+
+static double kept_fraction(const nm_barrier *it)
+{
+    return 1 - nm_clamp(it->mu, 1e-8, 0.01);
+}
+
+double nm_barrier_reach(const nm_barrier *it, const double *step)
+{
+    double fastest = kept_fraction(it);
+    for (const nm_bound *bound = it->bounds; bound < it->bounds + it->bound_count; bound++)
+        fastest = nm_max(-bound->sign * step[bound->variable] / nm_gap(bound, it->v), fastest);
+    return kept_fraction(it) / fastest;
+}
+
+bool nm_barrier_try(nm_barrier *it, const double *step, double length)
+{
+    nm_nlp_work *work = it->work;
+    for (nm_index i = 0; i < it->size; i++)
+        it->trial[i] = it->v[i] + length * step[i];
+    for (const nm_bound *bound = it->bounds; bound < it->bounds + it->bound_count; bound++)
+        if (bound->sign * (it->trial[bound->variable] - bound->value) <= 0) /* by rounding */
+            it->trial[bound->variable] = it->v[bound->variable];
+    nm_copy(work->n, it->trial, work->trial.x);
+    return nm_nlp_evaluate(work, &work->trial);
+}
+
+bool nm_barrier_accept(nm_barrier *it, const double *step)
+{
+    nm_bound *const end = it->bounds + it->bound_count;
+    double fastest = kept_fraction(it);
+    if (!nm_nlp_accept(it->work))
+        return false;
+    for (nm_bound *bound = it->bounds; bound < end; bound++) {
+        bound->change = (it->mu - bound->multiplier * bound->sign * step[bound->variable]) / nm_gap(bound, it->v) - bound->multiplier;
+        fastest = nm_max(-bound->change / bound->multiplier, fastest);
+    }
+    nm_swap(&it->v, &it->trial);
+    for (nm_bound *bound = it->bounds; bound < end; bound++) {
+        const double central = it->mu / nm_gap(bound, it->v);
+        bound->multiplier = nm_clamp(bound->multiplier + kept_fraction(it) / fastest * bound->change, central / MULTIPLIER_SPREAD, central * MULTIPLIER_SPREAD);
+    }
+    return true;
+}

@@ -1,0 +1,196 @@
+/* runtime/nlp/interior.c: the crash phase for programs, a primal-dual barrier method with a filter.
+ *
+ * It finds all the active bounds together, in a number of factorizations that hardly grows with size. */
+#include "runtime/nlp/barrier.h"
+
+enum { CORRECTIONS = 4, PATIENCE = 20, MOST_ITERATIONS = 3000, SHORT_STEPS = 10 };
+
+typedef struct {
+    nm_barrier barrier;
+    double *step, *dy, *c; /* kept across corrections */
+    double least_mu;
+    int short_steps; /* in a row */
+} interior;
+
+/* How far the point is from solving the barrier problem, relative to the size of the multipliers. */
+static double barrier_error(const nm_barrier *it)
+{
+    const nm_nlp_work *work = it->work;
+    double *dual = work->spare[0], centrality = 0, bound_total = 0, row_total = 0, infeasibility = 0;
+    for (nm_index i = 0; i < it->size; i++)
+        dual[i] = it->lower[i] == it->upper[i] ? 0 : i < work->n ? work->lagrangian[i] : -work->y[i - work->n];
+    for (const nm_bound *bound = it->bounds; bound < it->bounds + it->bound_count; bound++) {
+        dual[bound->variable] -= bound->sign * bound->multiplier;
+        centrality = nm_max(fabs(bound->multiplier * nm_gap(bound, it->v) - it->mu), centrality);
+        bound_total += bound->multiplier;
+    }
+    for (nm_index i = 0; i < work->m; i++) {
+        row_total += fabs(work->y[i]);
+        infeasibility = nm_max(fabs(work->now.g[i] - it->v[work->n + i]), infeasibility);
+    }
+    const double dual_scale = nm_max((row_total + bound_total) / (100.0 * (work->m + it->bound_count)), 1);
+    const double bound_scale = nm_max(bound_total / (100.0 * it->bound_count), 1);
+    return nm_max(nm_max(nm_largest(it->size, dual) / dual_scale, centrality / bound_scale), infeasibility);
+}
+
+static void lower_mu(interior *job)
+{
+    nm_barrier *it = &job->barrier;
+    it->mu = nm_max(nm_min(0.2 * it->mu, pow(it->mu, 1.5)), job->least_mu);
+    it->filter.count = 0;
+}
+
+static bool take(interior *job, nm_filter_step step, double length, const double *direction)
+{
+    nm_barrier *it = &job->barrier;
+    const nm_score to = nm_barrier_score(it, it->trial, &it->work->trial);
+    if (!nm_filter_accepts(&it->filter, step, length, to) || !nm_barrier_accept(it, direction))
+        return false;
+    nm_filter_record(&it->filter, step, length, to);
+    return true;
+}
+
+/* Second-order corrections of a first trial that raised the infeasibility. Returns the length taken, or 0. */
+static double correct(interior *job, nm_filter_step step, double first_length)
+{
+    nm_barrier *it = &job->barrier;
+    nm_nlp_work *work = it->work;
+    double length = first_length, violation = nm_barrier_score(it, it->trial, &work->trial).violation, before = INFINITY;
+    nm_copy(work->m, it->c, job->c);
+    for (int k = 0; k < CORRECTIONS && violation < 0.99 * before && (k || violation > step.from.violation); k++) {
+        for (nm_index i = 0; i < work->m; i++)
+            job->c[i] = length * job->c[i] + work->trial.g[i] - it->trial[work->n + i];
+        nm_barrier_solve(it, work->lagrangian, work->y, job->c);
+        length = nm_barrier_reach(it, it->step);
+        if (!nm_barrier_try(it, it->step, length))
+            break;
+        if (take(job, step, first_length, it->step)) {
+            nm_copy(work->m, it->dy, job->dy);
+            return length;
+        }
+        before = violation;
+        violation = nm_barrier_score(it, it->trial, &work->trial).violation;
+    }
+    return 0;
+}
+
+static double search_step(interior *job)
+{
+    nm_barrier *it = &job->barrier;
+    nm_nlp_work *work = it->work;
+    const nm_filter_step step = {nm_barrier_score(it, it->v, &work->now), nm_dot(work->n, work->gradient, job->step) + nm_dot(it->size, it->slope, job->step), 0};
+    const double reach = nm_barrier_reach(it, job->step), shortest = nm_filter_shortest(&it->filter, step);
+    /* A full step is taken untested when rounding hides its effect, or when the filter has long held the steps short. */
+    const bool hidden = fabs(step.slope) <= 1e-12 * fabs(step.from.objective) && work->infeasibility <= work->monitor->options->tolerance;
+    if (job->short_steps >= SHORT_STEPS) {
+        it->filter.count = 0;
+        job->short_steps = 0;
+    }
+    for (int level = 0; level == 0 || ldexp(reach, -level) >= shortest; level++) {
+        const double length = ldexp(reach, -level);
+        if (!nm_barrier_try(it, job->step, length))
+            continue;
+        const bool harmless = level == 0 && hidden && work->trial.f <= work->now.f + 1e-9 * fabs(work->now.f) && work->trial.violation <= it->filter.least_violation;
+        const double taken = (harmless ? nm_barrier_accept(it, job->step) : take(job, step, length, job->step)) ? length : level ? 0 : correct(job, step, length);
+        if (taken > 0) {
+            job->short_steps = level ? job->short_steps + 1 : 0;
+            return taken;
+        }
+    }
+    return 0;
+}
+
+/* A system that cannot be solved accurately has dependent constraints or a flat direction. */
+static bool find_direction(interior *job, double least_shift)
+{
+    nm_barrier *it = &job->barrier;
+    nm_nlp_work *work = it->work;
+    double softness = 0;
+    for (int try = 0; try < 4; try++) {
+        if (!nm_barrier_factor(it, softness, least_shift))
+            return false;
+        if (nm_barrier_solve(it, work->lagrangian, work->y, it->c))
+            break;
+        softness = try ? 100 * softness : 1e-8;
+        least_shift = nm_max(it->shift, try ? softness : 1e-8);
+    }
+    nm_copy(it->size, it->step, job->step);
+    nm_copy(work->m, it->dy, job->dy);
+    return nm_all_finite(it->size, it->step);
+}
+
+/* Returns the length of the step taken, or 0. */
+static double newton_step(interior *job)
+{
+    nm_barrier *it = &job->barrier;
+    nm_nlp_work *work = it->work;
+    double length = 0, least_shift = 0;
+    nm_barrier_linearise(it);
+    nm_nlp_curve(work, 1, work->y);
+    for (int try = 0; try < 3 && length == 0 && find_direction(job, least_shift); try++) {
+        length = search_step(job);
+        if (length == 0 && nm_largest(work->m, it->c) > 1e-4)
+            break;
+        least_shift = nm_max(100 * it->shift, 1e-3);
+    }
+    if (length > 0)
+        nm_add_scaled(work->m, length, job->dy, work->y);
+    work->curves_up = it->shift == 0;
+    return length;
+}
+
+/* The objective is above its optimum by about mu for each bound. */
+static bool is_finished(const interior *job)
+{
+    const nm_barrier *it = &job->barrier;
+    const nm_nlp_work *work = it->work;
+    const double allowed = 0.1 * work->monitor->options->tolerance * nm_max(fabs(work->now.f), work->weight);
+    return nm_nlp_is_solved(work) && (it->mu * it->bound_count <= allowed || it->mu <= job->least_mu);
+}
+
+static nm_outcome iterate(interior *job)
+{
+    nm_barrier *it = &job->barrier;
+    nm_nlp_work *work = it->work;
+    nm_headway headway = nm_headway_start();
+    nm_nlp_assess(work);
+    for (int k = 0; !is_finished(job); k++) {
+        if (nm_nlp_is_diverging(work))
+            return NM_UNBOUNDED;
+        const int idle = nm_headway_idle(&headway, work);
+        while (it->mu > job->least_mu && barrier_error(it) <= 10 * it->mu)
+            lower_mu(job);
+        if (idle % 3 == 2) /* rounding may keep the barrier problem from being solved */
+            lower_mu(job);
+        if (idle > (nm_nlp_is_acceptable(work) ? PATIENCE / 4 : PATIENCE) || k == MOST_ITERATIONS || !nm_may_iterate(work->monitor, true))
+            return nm_ending(work->monitor, NM_STALLED);
+        const double length = newton_step(job);
+        if (length == 0 && (work->monitor->halted || nm_nlp_is_acceptable(work) || nm_largest(work->m, it->c) <= 1e-10))
+            return nm_ending(work->monitor, NM_STALLED);
+        const nm_outcome restored = length == 0 ? nm_barrier_restore(it) : NM_SOLVED;
+        nm_nlp_assess(work);
+        if (restored != NM_SOLVED)
+            return restored;
+        if (length > 0)
+            nm_nlp_log(work, "crash", length, it->shift > 0 ? "interior, convexified" : "interior");
+    }
+    return NM_SOLVED;
+}
+
+nm_outcome nm_nlp_crash(nm_nlp_work *work, double barrier)
+{
+    const double tolerance = work->monitor->options->tolerance;
+    interior job = {.least_mu = nm_max(0.1 * tolerance * tolerance, 1e-16) * nm_max(work->weight, 1e-4)};
+    const bool opened = nm_barrier_open(&job.barrier, work, barrier);
+    nm_arena *arena = &job.barrier.arena;
+    nm_outcome outcome = NM_STALLED;
+    job.step = nm_new_doubles(arena, job.barrier.size);
+    job.dy = nm_new_doubles(arena, work->m);
+    job.c = nm_new_doubles(arena, work->m);
+    if (!opened || arena->failed)
+        nm_halt(work->monitor, NM_OUT_OF_MEMORY);
+    else if (nm_barrier_start(&job.barrier))
+        outcome = iterate(&job);
+    nm_arena_free(arena);
+    return outcome == NM_SOLVED ? outcome : nm_ending(work->monitor, outcome);
+}

@@ -1,0 +1,37 @@
+/* runtime/nlp/kkt.h: the symmetric system of a Newton step for a program,
+ *
+ *     [ H + D_x + shift I    J' ]
+ *     [ J                  -D_y ]
+ *
+ * Its inertia tells whether H + D_x + shift I is positive on the null space of the active rows. A
+ * slightly regularised copy is factored without pivoting, and GMRES removes the difference. */
+#ifndef NM_RUNTIME_NLP_KKT_H
+#define NM_RUNTIME_NLP_KKT_H
+
+#include "runtime/monitor.h"
+
+typedef struct nm_kkt nm_kkt;
+
+/* Variables come first in both arrays, then rows. A pinned one is left out, and solves to 0. */
+typedef struct {
+    const double *diagonal; /* D_x and D_y, or NULL for zeros */
+    const bool *pinned;     /* or NULL */
+    bool without_hessian;
+} nm_kkt_terms;
+
+/* Borrows the matrices, whose values it reads at each factorization. NULL without memory. */
+nm_kkt *nm_kkt_create(const nm_csc *hessian, const nm_csc *jacobian, nm_monitor *monitor);
+void nm_kkt_free(nm_kkt *kkt); /* accepts NULL */
+
+/* Whether the inertia is that of a minimum. Only then can it solve. */
+bool nm_kkt_factor(nm_kkt *kkt, nm_kkt_terms terms, double shift);
+
+/* Factors with about the least shift, from `least` up, that gives that inertia. Returns the shift, or
+ * a negative number if there is none. */
+double nm_kkt_convexify(nm_kkt *kkt, nm_kkt_terms terms, double least);
+
+/* Overwrites b with the solution. False means that the system is singular or that the factors are
+ * unsound; b then solves the regularised system as well as they allow. */
+bool nm_kkt_solve(nm_kkt *kkt, double *b);
+
+#endif

@@ -1,0 +1,80 @@
+/* runtime/problem.h: the two forms of problem that the solver takes, its options and its result. */
+#ifndef NM_RUNTIME_PROBLEM_H
+#define NM_RUNTIME_PROBLEM_H
+
+#include "sparse/csc.h"
+
+/* Find z in [lower, upper] with F_i(z) >= 0 where z_i is at its lower bound, F_i(z) <= 0 where it is
+ * at its upper bound, and F_i(z) = 0 between. Callbacks signal an undefined value by NaN or Infinity. */
+typedef struct {
+    nm_index size;
+    const double *lower, *upper;
+    nm_csc jacobian; /* the pattern, with every diagonal entry */
+    void *model;
+    void (*evaluate)(void *model, const double *z, double *f, double *jacobian); /* jacobian may be NULL */
+} nm_mcp;
+
+/* Minimize f(x) over lower <= x <= upper and row_lower <= g(x) <= row_upper. The Lagrangian is
+ * f + y'g, so y >= 0 at an upper bound of a row and y <= 0 at a lower one. */
+typedef struct {
+    nm_index variables, rows;
+    const double *lower, *upper, *row_lower, *row_upper;
+    nm_csc jacobian; /* the pattern: column i is the gradient of g_i, in any order */
+    nm_csc hessian;  /* the pattern of the lower triangle, with every diagonal entry */
+    void *model;
+    void (*evaluate)(void *model, const double *x, double *f, double *g);
+    void (*differentiate)(void *model, const double *x, double *gradient, double *jacobian);
+    /* The Hessian of weight * f + y'g at the x of the latest `differentiate`, which it is given again. */
+    void (*curve)(void *model, const double *x, double weight, const double *y, double *hessian);
+} nm_program;
+
+typedef enum { NM_METHOD_AUTO, NM_METHOD_PATH, NM_METHOD_PAPER, NM_METHOD_LOCAL } nm_method;
+
+typedef enum {
+    NM_SOLVED,
+    NM_INFEASIBLE,
+    NM_UNBOUNDED,
+    NM_STALLED,
+    NM_EVALUATION_ERROR,
+    /* After these nothing more is tried. */
+    NM_ITERATION_LIMIT,
+    NM_TIME_LIMIT,
+    NM_INTERRUPTED,
+    NM_OUT_OF_MEMORY
+} nm_outcome;
+
+/* One line of the iteration log. */
+typedef struct {
+    const char *phase; /* such as "path" or "crash" */
+    long iteration, pivots;
+    double residual;
+    double objective; /* NaN for a complementarity problem */
+    double step;      /* the path length t that led here; NaN at a start */
+    const char *note; /* or "" */
+} nm_progress;
+
+typedef struct {
+    nm_method method;
+    int memory; /* of the nonmonotone descent test */
+    double tolerance;
+    long max_iterations; /* of the path search; a crash phase may take as many again */
+    double time_limit;
+    void *observer;
+    void (*log)(void *observer, const nm_progress *progress); /* may be NULL */
+    bool (*cancelled)(void *observer);                        /* may be NULL */
+} nm_options;
+
+typedef struct {
+    nm_outcome outcome;
+    double residual;
+    long iterations, crash_iterations, pivots, evaluations, factorizations;
+} nm_result;
+
+nm_options nm_default_options(void);
+const char *nm_outcome_name(nm_outcome outcome); /* "solved", "time_limit" and so on */
+
+/* The start goes in and the best point comes out, whatever the outcome. */
+nm_result nm_solve_mcp(const nm_mcp *problem, const nm_options *options, double *z);
+nm_result nm_solve_program(const nm_program *program, const nm_options *options, double *x, double *y);
+
+#endif

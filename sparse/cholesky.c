@@ -1,0 +1,176 @@
+#include "sparse/cholesky.h"
+
+#include "sparse/supernodal.h"
+#include "sparse/vector.h"
+
+#include <float.h>
+#include <stdlib.h>
+
+/* The least pivot of the modified factorization, over the largest entry. With one near the machine's
+ * precision the path search stalls on Colville's second problem. */
+#define PIVOT_FLOOR 1e-8
+
+/* Nested dissection is tried when minimum degree leaves this much work per entry of the matrix. */
+#define WORK_WORTH_DISSECTING 2e4
+
+struct nm_cholesky {
+    cholmod_common common;
+    nm_csc pattern;
+    cholmod_factor *factor;
+    cholmod_factor *blocks; /* a supernodal analysis, if `factor` is not one and one is needed */
+    nm_supernodal *supernodal;
+    bool own_factors; /* the latest are those of `supernodal` */
+    double work, size;
+    cholmod_dense *solution, *scratch[2];
+};
+
+static cholmod_sparse view(const nm_cholesky *cholesky, double *values)
+{
+    const nm_csc *pattern = &cholesky->pattern;
+    return (cholmod_sparse){.nrow = (size_t)pattern->rows, .ncol = (size_t)pattern->columns, .nzmax = (size_t)nm_csc_count(pattern),
+                            .p = pattern->start, .i = pattern->index, .x = values, .stype = -1, .itype = CHOLMOD_INT,
+                            .xtype = values ? CHOLMOD_REAL : CHOLMOD_PATTERN, .dtype = CHOLMOD_DOUBLE, .sorted = 1, .packed = 1};
+}
+
+static void try_ordering(nm_cholesky *cholesky, int ordering)
+{
+    cholmod_sparse matrix = view(cholesky, NULL);
+    cholesky->common.nmethods = 1;
+    cholesky->common.method[0].ordering = ordering;
+    cholmod_factor *factor = cholmod_analyze(&matrix, &cholesky->common);
+    if (factor && (!cholesky->factor || cholesky->common.fl < cholesky->work)) {
+        cholmod_free_factor(&cholesky->factor, &cholesky->common);
+        cholesky->factor = factor;
+        cholesky->work = cholesky->common.fl;
+        cholesky->size = cholesky->common.lnz;
+    } else {
+        cholmod_free_factor(&factor, &cholesky->common);
+    }
+}
+
+nm_cholesky *nm_cholesky_create(const nm_csc *pattern)
+{
+    nm_cholesky *cholesky = calloc(1, sizeof *cholesky);
+    if (!cholesky)
+        return NULL;
+    cholesky->pattern = *pattern;
+    cholmod_start(&cholesky->common);
+    cholesky->common.print = 0;
+    cholesky->common.quick_return_if_not_posdef = 1;
+    try_ordering(cholesky, CHOLMOD_AMD);
+    if (cholesky->work > WORK_WORTH_DISSECTING * nm_csc_count(pattern))
+        try_ordering(cholesky, CHOLMOD_METIS);
+    if (cholesky->factor)
+        return cholesky;
+    nm_cholesky_free(cholesky);
+    return NULL;
+}
+
+void nm_cholesky_free(nm_cholesky *cholesky)
+{
+    if (!cholesky)
+        return;
+    nm_supernodal_free(cholesky->supernodal);
+    cholmod_free_factor(&cholesky->factor, &cholesky->common);
+    cholmod_free_factor(&cholesky->blocks, &cholesky->common);
+    cholmod_free_dense(&cholesky->solution, &cholesky->common);
+    cholmod_free_dense(&cholesky->scratch[0], &cholesky->common);
+    cholmod_free_dense(&cholesky->scratch[1], &cholesky->common);
+    cholmod_finish(&cholesky->common);
+    free(cholesky);
+}
+
+/* CHOLMOD's simplicial factors are L D L', with D in place of the diagonal of L. */
+static nm_status factor_by_cholmod(nm_cholesky *cholesky, double *values, nm_index negative, nm_index *found)
+{
+    cholmod_sparse matrix = view(cholesky, values);
+    const cholmod_factor *factor = cholesky->factor;
+    bool finite = true;
+    cholesky->own_factors = false;
+    *found = 0;
+    if (!cholmod_factorize(&matrix, cholesky->factor, &cholesky->common) || cholesky->common.status < CHOLMOD_OK)
+        return NM_NO_MEMORY;
+    for (size_t j = 0; !factor->is_super && j < factor->minor; j++) {
+        const double pivot = ((const double *)factor->x)[((const nm_index *)factor->p)[j]];
+        *found += pivot < 0;
+        finite &= isfinite(pivot) != 0;
+    }
+    return factor->minor == factor->n && finite && *found == negative ? NM_OK : NM_SINGULAR;
+}
+
+nm_status nm_cholesky_factor(nm_cholesky *cholesky, double *values)
+{
+    nm_index found;
+    return factor_by_cholmod(cholesky, values, 0, &found);
+}
+
+static bool prepare_supernodal(nm_cholesky *cholesky)
+{
+    if (!cholesky->factor->is_super && !cholesky->blocks) {
+        cholmod_sparse matrix = view(cholesky, NULL);
+        cholesky->common.supernodal = CHOLMOD_SUPERNODAL;
+        cholesky->common.method[0].ordering = CHOLMOD_GIVEN;
+        cholesky->blocks = cholmod_analyze_p(&matrix, cholesky->factor->Perm, NULL, 0, &cholesky->common);
+        if (!cholesky->blocks)
+            return false;
+    }
+    if (!cholesky->supernodal)
+        cholesky->supernodal = nm_supernodal_create(cholesky->blocks ? cholesky->blocks : cholesky->factor, &cholesky->pattern);
+    cholesky->own_factors = true;
+    return cholesky->supernodal != NULL;
+}
+
+nm_status nm_cholesky_factor_signed(nm_cholesky *cholesky, double *values, nm_index negative, nm_index *found)
+{
+    if (!cholesky->factor->is_super)
+        return factor_by_cholmod(cholesky, values, negative, found);
+    if (!prepare_supernodal(cholesky))
+        return NM_NO_MEMORY;
+    const nm_status status = nm_supernodal_factor(cholesky->supernodal, values, NULL, negative, found);
+    return *found == negative ? status : NM_SINGULAR;
+}
+
+nm_status nm_cholesky_factor_modified(nm_cholesky *cholesky, double *values, double *added)
+{
+    const nm_csc *pattern = &cholesky->pattern;
+    const nm_index n = pattern->columns;
+    double diagonal = 0, off_diagonal = 0;
+    for (nm_index j = 0; j < n; j++) {
+        diagonal = nm_max(fabs(values[pattern->start[j]]), diagonal);
+        off_diagonal = nm_max(nm_largest(pattern->start[j + 1] - pattern->start[j] - 1, values + pattern->start[j] + 1), off_diagonal);
+    }
+    const double largest = nm_max(diagonal, off_diagonal), floor = PIVOT_FLOOR * (largest > 0 ? largest : 1);
+    nm_fill(n, 0, added);
+    const nm_status plain = nm_cholesky_factor(cholesky, values);
+    if (plain == NM_NO_MEMORY || (plain == NM_OK && cholmod_rcond(cholesky->factor, &cholesky->common) > PIVOT_FLOOR))
+        return plain;
+    if (!prepare_supernodal(cholesky))
+        return NM_NO_MEMORY;
+    const double bound = nm_max(nm_max(diagonal, off_diagonal / nm_max(sqrt((double)n * n - 1), 1)), DBL_EPSILON);
+    nm_index negative;
+    return nm_supernodal_factor(cholesky->supernodal, values, &(nm_modification){bound, floor, added}, 0, &negative);
+}
+
+nm_status nm_cholesky_solve(nm_cholesky *cholesky, double *b)
+{
+    const size_t n = (size_t)cholesky->pattern.columns;
+    cholmod_dense right = {.nrow = n, .ncol = 1, .nzmax = n, .d = n, .x = b, .xtype = CHOLMOD_REAL, .dtype = CHOLMOD_DOUBLE};
+    if (cholesky->own_factors) {
+        nm_supernodal_solve(cholesky->supernodal, b);
+        return NM_OK;
+    }
+    if (!cholmod_solve2(CHOLMOD_A, cholesky->factor, &right, NULL, &cholesky->solution, NULL, &cholesky->scratch[0], &cholesky->scratch[1], &cholesky->common))
+        return NM_NO_MEMORY;
+    nm_copy((nm_index)n, cholesky->solution->x, b);
+    return NM_OK;
+}
+
+double nm_cholesky_work(const nm_cholesky *cholesky)
+{
+    return cholesky->work;
+}
+
+double nm_cholesky_size(const nm_cholesky *cholesky)
+{
+    return cholesky->size;
+}

@@ -1,0 +1,32 @@
+/* sparse/cholesky.h: factors of a symmetric matrix whose values change but whose pattern does not. */
+#ifndef NM_SPARSE_CHOLESKY_H
+#define NM_SPARSE_CHOLESKY_H
+
+#include "sparse/csc.h"
+
+typedef struct nm_cholesky nm_cholesky;
+
+/* Orders and analyses the lower triangle `pattern`, whose every column starts with its diagonal
+ * entry. Its arrays are borrowed until nm_cholesky_free. Returns NULL without memory. */
+nm_cholesky *nm_cholesky_create(const nm_csc *pattern);
+void nm_cholesky_free(nm_cholesky *cholesky); /* accepts NULL */
+
+/* CHOLMOD's factorization. NM_SINGULAR means that the matrix is not positive definite. */
+nm_status nm_cholesky_factor(nm_cholesky *cholesky, double *values);
+
+/* L D L' without pivoting, as suits a quasi-definite matrix. NM_SINGULAR means that it does not have
+ * exactly `negative` negative eigenvalues and none that is zero. *found counts negative pivots. */
+nm_status nm_cholesky_factor_signed(nm_cholesky *cholesky, double *values, nm_index negative, nm_index *found);
+
+/* Factors A + diag(added), where added >= 0 is zero if A is safely positive definite and otherwise
+ * is chosen by the rule of Gill, Murray and Wright, which bounds the factors. */
+nm_status nm_cholesky_factor_modified(nm_cholesky *cholesky, double *values, double *added);
+
+/* Overwrites b with the solution by the latest factors. */
+nm_status nm_cholesky_solve(nm_cholesky *cholesky, double *b);
+
+/* The floating-point operations of one factorization, and the entries of L. */
+double nm_cholesky_work(const nm_cholesky *cholesky);
+double nm_cholesky_size(const nm_cholesky *cholesky);
+
+#endif

@@ -1,0 +1,67 @@
+#include "sparse/krylov.h"
+
+#include "sparse/vector.h"
+
+double *nm_krylov_space(nm_arena *arena, nm_index n)
+{
+    return nm_new_doubles(arena, (2 * NM_KRYLOV_STEPS + 1) * (int64_t)n);
+}
+
+/* The orthonormal vectors and their preconditioned images alternate. */
+static double *vector_at(const nm_krylov *system, int step, bool preconditioned)
+{
+    return system->space + (2 * (size_t)step + preconditioned) * (size_t)system->n;
+}
+
+static double find_residual(const nm_krylov *system, const double *b, const double *x)
+{
+    double *residual = vector_at(system, 0, false);
+    system->multiply(system->self, x, residual);
+    for (nm_index i = 0; i < system->n; i++)
+        residual[i] = b[i] - residual[i];
+    return nm_norm(system->n, residual);
+}
+
+static void rotate(double cosine, double sine, double *pair)
+{
+    const double first = cosine * pair[0] + sine * pair[1];
+    pair[1] = cosine * pair[1] - sine * pair[0];
+    pair[0] = first;
+}
+
+double nm_krylov_improve(const nm_krylov *system, const double *b, double *x, double target, int steps)
+{
+    const nm_index n = system->n;
+    double columns[NM_KRYLOV_STEPS][NM_KRYLOV_STEPS + 1], cosines[NM_KRYLOV_STEPS], sines[NM_KRYLOV_STEPS];
+    double right[NM_KRYLOV_STEPS + 1] = {find_residual(system, b, x)}, length = right[0];
+    int taken = 0;
+    for (; taken < steps && taken < NM_KRYLOV_STEPS && fabs(right[taken]) > target && length > 0; taken++) {
+        double *v = vector_at(system, taken, false), *z = vector_at(system, taken, true), *w = vector_at(system, taken + 1, false);
+        double *column = columns[taken];
+        for (nm_index i = 0; i < n; i++)
+            z[i] = v[i] *= 1 / length;
+        system->precondition(system->self, z);
+        system->multiply(system->self, z, w);
+        for (int k = 0; k <= taken; k++) {
+            column[k] = nm_dot(n, w, vector_at(system, k, false));
+            nm_add_scaled(n, -column[k], vector_at(system, k, false), w);
+        }
+        length = column[taken + 1] = nm_norm(n, w);
+        for (int k = 0; k < taken; k++)
+            rotate(cosines[k], sines[k], column + k);
+        const double radius = hypot(column[taken], length);
+        if (!(radius > 1e-9 && radius < INFINITY)) /* A is singular along z */
+            break;
+        cosines[taken] = column[taken] / radius;
+        sines[taken] = length / radius;
+        column[taken] = radius;
+        rotate(cosines[taken], sines[taken], right + taken);
+    }
+    for (int k = taken - 1; k >= 0; k--) {
+        right[k] /= columns[k][k];
+        for (int i = 0; i < k; i++)
+            right[i] -= columns[k][i] * right[k];
+        nm_add_scaled(n, right[k], vector_at(system, k, true), x);
+    }
+    return taken ? find_residual(system, b, x) : right[0];
+}

@@ -1,0 +1,24 @@
+/* sparse/krylov.h: GMRES, to solve with the factors of a nearby matrix. */
+#ifndef NM_SPARSE_KRYLOV_H
+#define NM_SPARSE_KRYLOV_H
+
+#include "sparse/base.h"
+
+enum { NM_KRYLOV_STEPS = 24 };
+
+typedef struct {
+    nm_index n;
+    void *self;
+    void (*multiply)(void *self, const double *x, double *y); /* y = A x */
+    void (*precondition)(void *self, double *x);              /* x = roughly A^-1 x */
+    double *space;                                            /* from nm_krylov_space */
+} nm_krylov;
+
+/* Pages of it that no solve reaches are never touched. */
+double *nm_krylov_space(nm_arena *arena, nm_index n);
+
+/* Improves x in at most `steps` steps, up to NM_KRYLOV_STEPS, or until |b - A x| <= target in the
+ * 2-norm. Returns that norm, computed afresh. */
+double nm_krylov_improve(const nm_krylov *system, const double *b, double *x, double target, int steps);
+
+#endif

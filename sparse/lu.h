@@ -1,0 +1,22 @@
+/* sparse/lu.h: LU factors of a square matrix, by UMFPACK or, where that has too much overhead, KLU. */
+#ifndef NM_SPARSE_LU_H
+#define NM_SPARSE_LU_H
+
+#include "sparse/csc.h"
+
+typedef struct nm_lu nm_lu;
+
+nm_lu *nm_lu_create(void); /* NULL without memory */
+void nm_lu_free(nm_lu *lu); /* accepts NULL */
+
+/* The matrix is borrowed for this call only. Its analysis is reused while the pattern repeats. */
+nm_status nm_lu_factor(nm_lu *lu, const nm_csc *matrix);
+
+/* Overwrites b with the solution of A x = b. It allocates nothing. */
+void nm_lu_solve(nm_lu *lu, double *b);
+
+/* The entries of the factors, and the smallest pivot over the largest. */
+double nm_lu_size(const nm_lu *lu);
+double nm_lu_pivot_ratio(const nm_lu *lu);
+
+#endif
