@@ -52,8 +52,7 @@ NM_NEED([cholmod_start], [cholmod])
 NM_NEED([umfpack_di_numeric], [umfpack])
 AC_DEFINE_UNQUOTED([NM_LINK_FLAGS], ["$LDFLAGS $LIBS"], [What a built model is linked with, after libnormap.a.])
 
-PKG_CHECK_MODULES([CUNIT], [cunit], [have_cunit=yes], [have_cunit=no])
-AM_CONDITIONAL([HAVE_CUNIT], [test "$have_cunit" = yes])
+PKG_CHECK_MODULES([CUNIT], [cunit], [], [AC_MSG_WARN([without CUnit, make check will not build])])
 
 AC_CONFIG_FILES([Makefile])
 AC_OUTPUT

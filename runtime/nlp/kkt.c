@@ -2,14 +2,15 @@
 
 #include "sparse/cholesky.h"
 #include "sparse/krylov.h"
+#include "sparse/lu.h"
 #include "sparse/vector.h"
 
 #include <stdlib.h>
 
 #define REGULARISATION 1e-9
-#define MOST_REGULARISATION 1e-5
 #define FIRST_SHIFT 1e-4
 #define MOST_SHIFT 1e30
+enum { KRYLOV_STEPS = 8 };
 
 struct nm_kkt {
     nm_arena arena;
@@ -20,9 +21,16 @@ struct nm_kkt {
     nm_index *place; /* of the Hessian's entries, then the Jacobian's */
     nm_cholesky *factors;
     const bool *pinned;
-    double *exact_diagonal, *scale, *right, *first, *work;
+    double *exact_diagonal, *scale, *right, *first;
     nm_krylov krylov;
-    double regularisation, last_shift;
+    double last_shift;
+
+    /* Where the regularised factors are too far from the system, an LU with pivoting takes over. */
+    nm_lu *lu;
+    nm_csc full;
+    nm_index *full_place; /* of each entry of `matrix`, then of its mirror image */
+    enum { LU_UNTRIED, LU_READY, LU_SINGULAR } lu_state;
+    bool expects_lu; /* the last system needed it */
 };
 
 /* GMRES sees rows scaled by their diagonals, so that a barrier's huge entries do not hide the rest. */
@@ -38,9 +46,12 @@ static void multiply(void *self, const double *x, double *y)
 static void precondition(void *self, double *x)
 {
     const nm_kkt *kkt = self;
+    if (kkt->lu_state == LU_READY)
+        nm_lu_solve(kkt->lu, x);
     for (nm_index i = 0; i < kkt->size; i++)
-        x[i] /= kkt->scale[i];
-    nm_succeeded(kkt->monitor, nm_cholesky_solve(kkt->factors, x));
+        x[i] = kkt->lu_state == LU_READY ? x[i] * kkt->scale[i] : x[i] / kkt->scale[i];
+    if (kkt->lu_state != LU_READY)
+        nm_succeeded(kkt->monitor, nm_cholesky_solve(kkt->factors, x));
 }
 
 nm_kkt *nm_kkt_create(const nm_csc *hessian, const nm_csc *jacobian, nm_monitor *monitor)
@@ -48,7 +59,7 @@ nm_kkt *nm_kkt_create(const nm_csc *hessian, const nm_csc *jacobian, nm_monitor 
     nm_kkt *kkt = calloc(1, sizeof *kkt);
     if (kkt)
         *kkt = (nm_kkt){.monitor = monitor, .hessian = hessian, .jacobian = jacobian, .n = hessian->columns,
-                        .size = hessian->columns + jacobian->columns, .regularisation = REGULARISATION};
+                        .size = hessian->columns + jacobian->columns};
     return kkt;
 }
 
@@ -68,7 +79,7 @@ static bool prepare(nm_kkt *kkt)
         nm_positions_add(&positions, i, i);
     kkt->place = nm_positions_compress(&positions, kkt->size, kkt->size, &kkt->arena, &kkt->matrix);
     kkt->matrix.value = nm_new_doubles(&kkt->arena, kkt->place ? nm_csc_count(&kkt->matrix) : 0);
-    double **const vectors[] = {&kkt->exact_diagonal, &kkt->scale, &kkt->right, &kkt->first, &kkt->work};
+    double **const vectors[] = {&kkt->exact_diagonal, &kkt->scale, &kkt->right, &kkt->first};
     for (size_t i = 0; i < sizeof vectors / sizeof *vectors; i++)
         *vectors[i] = nm_new_doubles(&kkt->arena, kkt->size);
     kkt->krylov = (nm_krylov){kkt->size, kkt, multiply, precondition, nm_krylov_space(&kkt->arena, kkt->size)};
@@ -81,6 +92,7 @@ void nm_kkt_free(nm_kkt *kkt)
     if (!kkt)
         return;
     nm_cholesky_free(kkt->factors);
+    nm_lu_free(kkt->lu);
     nm_arena_free(&kkt->arena);
     free(kkt);
 }
@@ -111,7 +123,7 @@ static nm_status factor_regularised(nm_kkt *kkt, nm_index *negative)
     const nm_csc *matrix = &kkt->matrix;
     const nm_index rows = kkt->size - kkt->n;
     for (nm_index j = 0; rows && j < kkt->size; j++)
-        matrix->value[matrix->start[j]] += j < kkt->n ? kkt->regularisation : -kkt->regularisation;
+        matrix->value[matrix->start[j]] += j < kkt->n ? REGULARISATION : -REGULARISATION;
     kkt->monitor->result.factorizations++;
     *negative = 0;
     const nm_status status = rows ? nm_cholesky_factor_signed(kkt->factors, matrix->value, rows, negative) : nm_cholesky_factor(kkt->factors, matrix->value);
@@ -126,7 +138,7 @@ bool nm_kkt_factor(nm_kkt *kkt, nm_kkt_terms terms, double shift)
     if (nm_must_stop(kkt->monitor) || (!kkt->factors && !prepare(kkt)))
         return false;
     assemble(kkt, terms, shift);
-    kkt->regularisation = REGULARISATION;
+    kkt->lu_state = LU_UNTRIED;
     return nm_succeeded(kkt->monitor, factor_regularised(kkt, &negative));
 }
 
@@ -145,19 +157,65 @@ double nm_kkt_convexify(nm_kkt *kkt, nm_kkt_terms terms, double least)
     return shift;
 }
 
+static bool prepare_lu(nm_kkt *kkt)
+{
+    const nm_csc *matrix = &kkt->matrix;
+    nm_positions positions;
+    nm_positions_open(&positions, 2 * (int64_t)nm_csc_count(matrix));
+    for (nm_index j = 0; j < kkt->size; j++) {
+        for (nm_index k = matrix->start[j]; k < matrix->start[j + 1]; k++) {
+            nm_positions_add(&positions, matrix->index[k], j);
+            nm_positions_add(&positions, j, matrix->index[k]);
+        }
+    }
+    kkt->full_place = nm_positions_compress(&positions, kkt->size, kkt->size, &kkt->arena, &kkt->full);
+    kkt->full.value = nm_new_doubles(&kkt->arena, kkt->full_place ? nm_csc_count(&kkt->full) : 0);
+    kkt->lu = kkt->arena.failed ? NULL : nm_lu_create();
+    return nm_succeeded(kkt->monitor, kkt->lu ? NM_OK : NM_NO_MEMORY);
+}
+
+static bool factor_with_pivoting(nm_kkt *kkt)
+{
+    const nm_csc *matrix = &kkt->matrix;
+    kkt->lu_state = LU_SINGULAR;
+    if (kkt->size == kkt->n || (!kkt->lu && !prepare_lu(kkt)))
+        return false;
+    const nm_index *place = kkt->full_place;
+    for (nm_index j = 0; j < kkt->size; j++)
+        for (nm_index k = matrix->start[j]; k < matrix->start[j + 1]; k++, place += 2)
+            kkt->full.value[place[0]] = kkt->full.value[place[1]] = kkt->scale[matrix->index[k]] * matrix->value[k] * kkt->scale[j];
+    kkt->monitor->result.factorizations++;
+    if (nm_succeeded(kkt->monitor, nm_lu_factor(kkt->lu, &kkt->full)))
+        kkt->lu_state = LU_READY;
+    return kkt->lu_state == LU_READY;
+}
+
+/* Solves by the current factors and up to `steps` of GMRES, and keeps the first estimate if asked. */
+static bool solve_accurately(nm_kkt *kkt, double *x, int steps, double *estimate)
+{
+    const double norm = nm_norm(kkt->size, kkt->right);
+    nm_copy(kkt->size, kkt->right, x);
+    precondition(kkt, x);
+    if (estimate)
+        nm_copy(kkt->size, x, estimate);
+    const double first = nm_norm(kkt->size, kkt->first), noise = 1e-15 * nm_norm(kkt->size, x);
+    const double residual = nm_krylov_improve(&kkt->krylov, kkt->right, x, 1e-10 * norm + noise, steps);
+    return residual <= 1e-7 * norm + 100 * noise && nm_norm(kkt->size, x) <= 1e8 * first;
+}
+
 bool nm_kkt_solve(nm_kkt *kkt, double *b)
 {
-    const nm_index size = kkt->size;
-    for (nm_index i = 0; i < size; i++)
+    for (nm_index i = 0; i < kkt->size; i++)
         kkt->right[i] = kkt->pinned && kkt->pinned[i] ? 0 : b[i] * kkt->scale[i];
-    const double norm = nm_norm(size, kkt->right);
-    nm_copy(size, kkt->right, b);
-    precondition(kkt, b);
-    nm_copy(size, b, kkt->first);
-    const double noise = 1e-15 * nm_norm(size, b);
-    const double residual = nm_krylov_improve(&kkt->krylov, kkt->right, b, 1e-10 * norm + noise, NM_KRYLOV_STEPS);
-    if (residual <= 1e-5 * norm + 100 * noise && nm_norm(size, b) <= 1e23 * noise)
-        return true;
-    nm_copy(size, kkt->first, b);
-    return false;
+    const bool untried = kkt->lu_state == LU_UNTRIED;
+    bool solved = solve_accurately(kkt, b, untried && kkt->expects_lu ? 2 : KRYLOV_STEPS, kkt->first);
+    if (untried) {
+        const bool pivoted = !solved && factor_with_pivoting(kkt);
+        kkt->expects_lu = pivoted && solve_accurately(kkt, b, KRYLOV_STEPS, NULL);
+        kkt->lu_state = pivoted && !kkt->expects_lu ? LU_SINGULAR : kkt->lu_state;
+        solved |= kkt->expects_lu;
+    }
+    if (!solved)
+        nm_copy(kkt->size, kkt->first, b);
+    return solved;
 }

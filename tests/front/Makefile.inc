@@ -1,0 +1,1 @@
+# The language, the compiler and the command.
