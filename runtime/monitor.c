@@ -7,7 +7,7 @@
 
 nm_options nm_default_options(void)
 {
-    return (nm_options){.method = NM_METHOD_AUTO, .memory = 4, .tolerance = 1e-6, .max_iterations = 5000, .time_limit = INFINITY};
+    return (nm_options){.method = NM_METHOD_AUTO, .memory = 4, .tolerance = 1e-6, .max_iterations = 100000, .time_limit = INFINITY};
 }
 
 const char *nm_outcome_name(nm_outcome outcome)

@@ -5,7 +5,7 @@
 
 #include <stdlib.h>
 
-enum { BELOW = -1, INSIDE = 0, ABOVE = 1, MARKS = 6 };
+enum { BELOW = -1, INSIDE = 0, ABOVE = 1, MARKS = 6, FACTORING_EFFORT = 20 };
 
 #define NEGLIGIBLE_RATE 1e-13 /* of the direction's largest entry */
 #define TIE_WIDTH 1e-11       /* how far a variable may overshoot, relative to its bound and to r */
@@ -103,6 +103,7 @@ bool nm_path_begin(nm_path *path, const double *x0, const double *r)
     p->travelled = path->t = path->t_before = path->t_farthest = 0;
     p->signature = p->saved_signature = 0;
     path->pivots = 0;
+    path->effort = FACTORING_EFFORT;
     path->falling = false;
     return factor(p);
 }
@@ -166,7 +167,7 @@ static stop ratio_test(const nm_path *path)
     stop best = {-1, -1, INFINITY, INFINITY, 0};
     if (p->entering < p->n && isfinite(next_bound(p, p->entering, p->sense)))
         best = stop_of(path, p->entering, -1, p->sense);
-    double reach = best.step, fastest = 0;
+    double reach = best.step + TIE_WIDTH * (best.step + p->length), fastest = 0;
     for (nm_index at = 0; at < p->n; at++) {
         const nm_index i = p->basic[at];
         const double rate = p->rate[at];
@@ -181,15 +182,15 @@ static stop ratio_test(const nm_path *path)
     const double remaining = nm_max(p->length - p->travelled, 0);
     if ((p->t_rate > negligible || p->entering == p->n) && remaining <= reach * p->t_rate)
         return (stop){p->n, -1, remaining / p->t_rate, 0, p->t_rate};
-    if (best.step <= reach)
-        return best;
+    if (best.step > reach)
+        best.variable = -1;
     for (int pass = 0; pass < 2; pass++) {
         for (nm_index k = 0; k < near_count; k++) {
             const stop it = stop_of(path, p->basic[near[k]], near[k], p->rate[near[k]]);
             if (it.step > reach)
                 continue;
             fastest = nm_max(fabs(it.rate), fastest);
-            if (pass == 1 && fabs(it.rate) >= SAFE_PIVOT * fastest && (best.position < 0 || it.tilt_step < best.tilt_step))
+            if (pass == 1 && fabs(it.rate) >= SAFE_PIVOT * fastest && (best.variable < 0 || it.tilt_step < best.tilt_step))
                 best = it;
         }
     }
@@ -263,11 +264,12 @@ static nm_path_event pivot(nm_path *path, stop leaving)
     p->sense = direction;
     p->monitor->result.pivots++;
     path->pivots++;
+    path->effort += updated ? 1 : FACTORING_EFFORT;
     if (!updated && !factor(p))
         return NM_PATH_SINGULAR;
     if (!updated)
         p->travelled += correct(path);
-    const uint64_t state = p->signature ^ scramble(2 * (uint64_t)p->n + (uint64_t)i);
+    const uint64_t state = p->signature ^ scramble(2 * (uint64_t)(p->n + i) + (direction > 0));
     const bool looped = state == p->saved_signature;
     if ((path->pivots & (path->pivots - 1)) == 0)
         p->saved_signature = state;
@@ -309,13 +311,13 @@ void nm_path_interpolate(const nm_path *path, double fraction, double *x)
         x[i] = fraction == 1 ? path->x[i] : path->before[i] + fraction * (path->x[i] - path->before[i]);
 }
 
-nm_path_event nm_path_trace(nm_path *path, bool through_turns, long most_pivots)
+nm_path_event nm_path_trace(nm_path *path, bool through_turns, long most_effort)
 {
     const pivoting *p = path->pivoting;
     nm_path_event event = NM_PATH_BREAKPOINT;
     nm_copy(p->n, path->x, path->farthest);
     while (event == NM_PATH_BREAKPOINT) {
-        event = path->pivots < most_pivots ? nm_path_advance(path) : NM_PATH_ABANDONED;
+        event = path->effort < most_effort ? nm_path_advance(path) : NM_PATH_ABANDONED;
         if (path->falling && !through_turns)
             return NM_PATH_TURN;
         if (path->t <= path->t_farthest)

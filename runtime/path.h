@@ -23,6 +23,7 @@ typedef struct {
     double *before, t_before;  /* its beginning */
     bool falling;              /* t falls along it, even if it has no length */
     long pivots;
+    long effort; /* pivots, with each factorization counted as many */
     double *farthest, t_farthest; /* after nm_path_trace: the point of greatest t */
     struct nm_pivoting *pivoting;
 } nm_path;
@@ -43,7 +44,7 @@ bool nm_path_begin_on_ray(nm_path *path, const double *f);
 nm_path_event nm_path_advance(nm_path *path);
 
 /* Advances until the path ends, and keeps `farthest` and the marks. */
-nm_path_event nm_path_trace(nm_path *path, bool through_turns, long most_pivots);
+nm_path_event nm_path_trace(nm_path *path, bool through_turns, long most_effort);
 
 /* After nm_path_trace: the point where t first reached 2^-level, or NULL if it is not known. */
 const double *nm_path_mark(const nm_path *path, int level);

@@ -82,7 +82,7 @@ static double lemke_step(newton *it)
     nm_csc_multiply(&it->matrix, -1, it->z, q);
     if (!nm_path_begin_on_ray(it->path, q))
         return 0;
-    nm_path_trace(it->path, true, 1000 + 50L * n);
+    nm_path_trace(it->path, true, 2000 + 50L * n);
     nm_copy(n, it->path->x, it->x);
     return 1;
 }

@@ -81,27 +81,26 @@ void nm_cholesky_free(nm_cholesky *cholesky)
 }
 
 /* CHOLMOD's simplicial factors are L D L', with D in place of the diagonal of L. */
-static nm_status factor_by_cholmod(nm_cholesky *cholesky, double *values, nm_index negative, nm_index *found)
+static nm_status factor_by_cholmod(nm_cholesky *cholesky, double *values, nm_index negative)
 {
     cholmod_sparse matrix = view(cholesky, values);
     const cholmod_factor *factor = cholesky->factor;
     bool finite = true;
     cholesky->own_factors = false;
-    *found = 0;
+    nm_index found = 0;
     if (!cholmod_factorize(&matrix, cholesky->factor, &cholesky->common) || cholesky->common.status < CHOLMOD_OK)
         return NM_NO_MEMORY;
     for (size_t j = 0; !factor->is_super && j < factor->minor; j++) {
         const double pivot = ((const double *)factor->x)[((const nm_index *)factor->p)[j]];
-        *found += pivot < 0;
+        found += pivot < 0;
         finite &= isfinite(pivot) != 0;
     }
-    return factor->minor == factor->n && finite && *found == negative ? NM_OK : NM_SINGULAR;
+    return factor->minor == factor->n && finite && found == negative ? NM_OK : NM_SINGULAR;
 }
 
 nm_status nm_cholesky_factor(nm_cholesky *cholesky, double *values)
 {
-    nm_index found;
-    return factor_by_cholmod(cholesky, values, 0, &found);
+    return factor_by_cholmod(cholesky, values, 0);
 }
 
 static bool prepare_supernodal(nm_cholesky *cholesky)
@@ -120,14 +119,13 @@ static bool prepare_supernodal(nm_cholesky *cholesky)
     return cholesky->supernodal != NULL;
 }
 
-nm_status nm_cholesky_factor_signed(nm_cholesky *cholesky, double *values, nm_index negative, nm_index *found)
+nm_status nm_cholesky_factor_signed(nm_cholesky *cholesky, double *values, nm_index negative)
 {
     if (!cholesky->factor->is_super)
-        return factor_by_cholmod(cholesky, values, negative, found);
+        return factor_by_cholmod(cholesky, values, negative);
     if (!prepare_supernodal(cholesky))
         return NM_NO_MEMORY;
-    const nm_status status = nm_supernodal_factor(cholesky->supernodal, values, NULL, negative, found);
-    return *found == negative ? status : NM_SINGULAR;
+    return nm_supernodal_factor(cholesky->supernodal, values, NULL, negative);
 }
 
 nm_status nm_cholesky_factor_modified(nm_cholesky *cholesky, double *values, double *added)
@@ -147,8 +145,7 @@ nm_status nm_cholesky_factor_modified(nm_cholesky *cholesky, double *values, dou
     if (!prepare_supernodal(cholesky))
         return NM_NO_MEMORY;
     const double bound = nm_max(nm_max(diagonal, off_diagonal / nm_max(sqrt((double)n * n - 1), 1)), DBL_EPSILON);
-    nm_index negative;
-    return nm_supernodal_factor(cholesky->supernodal, values, &(nm_modification){bound, floor, added}, 0, &negative);
+    return nm_supernodal_factor(cholesky->supernodal, values, &(nm_modification){bound, floor, added}, 0);
 }
 
 nm_status nm_cholesky_solve(nm_cholesky *cholesky, double *b)

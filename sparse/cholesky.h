@@ -15,8 +15,8 @@ void nm_cholesky_free(nm_cholesky *cholesky); /* accepts NULL */
 nm_status nm_cholesky_factor(nm_cholesky *cholesky, double *values);
 
 /* L D L' without pivoting, as suits a quasi-definite matrix. NM_SINGULAR means that it does not have
- * exactly `negative` negative eigenvalues and none that is zero. *found counts negative pivots. */
-nm_status nm_cholesky_factor_signed(nm_cholesky *cholesky, double *values, nm_index negative, nm_index *found);
+ * exactly `negative` negative eigenvalues and none that is zero. */
+nm_status nm_cholesky_factor_signed(nm_cholesky *cholesky, double *values, nm_index negative);
 
 /* Factors A + diag(added), where added >= 0 is zero if A is safely positive definite and otherwise
  * is chosen by the rule of Gill, Murray and Wright, which bounds the factors. */

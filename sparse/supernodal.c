@@ -203,10 +203,10 @@ static bool factor_columns(nm_supernodal *factor, const supernode *node, nm_inde
 }
 
 nm_status nm_supernodal_factor(nm_supernodal *factor, const double *values, const nm_modification *modification,
-                               nm_index most_negative, nm_index *negative)
+                               nm_index negative)
 {
     const nm_index count = (nm_index)factor->analysis->nsuper;
-    pivoting rule = {modification, most_negative, 0};
+    pivoting rule = {modification, negative, 0};
     bool sound = true;
     memset(factor->values, 0, factor->analysis->xsize * sizeof *factor->values);
     for (nm_index k = 0; k < factor->entry_count; k++)
@@ -224,8 +224,7 @@ nm_status nm_supernodal_factor(nm_supernodal *factor, const double *values, cons
         sound = factor_columns(factor, &node, 0, node.width, &rule);
         pass_on(factor, s, &node, node.width);
     }
-    *negative = rule.negative;
-    return sound ? NM_OK : NM_SINGULAR;
+    return sound && rule.negative == negative ? NM_OK : NM_SINGULAR;
 }
 
 void nm_supernodal_solve(nm_supernodal *factor, double *b)

@@ -21,10 +21,8 @@ typedef struct {
 nm_supernodal *nm_supernodal_create(const cholmod_factor *analysis, const nm_csc *pattern);
 void nm_supernodal_free(nm_supernodal *factor); /* accepts NULL */
 
-/* With no modification, gives up with NM_SINGULAR at a zero pivot, or once more than
- * `most_negative` are negative. *negative counts those met. */
-nm_status nm_supernodal_factor(nm_supernodal *factor, const double *values, const nm_modification *modification,
-                               nm_index most_negative, nm_index *negative);
+/* NM_SINGULAR unless exactly `negative` pivots are negative and none is zero. `modification` may be NULL. */
+nm_status nm_supernodal_factor(nm_supernodal *factor, const double *values, const nm_modification *modification, nm_index negative);
 void nm_supernodal_solve(nm_supernodal *factor, double *b);
 
 #endif

@@ -39,10 +39,15 @@ static _Noreturn void refuse_mpec(const nm_instance *instance)
             instance->objective_member.symbol->name, row->member.symbol->name);
 }
 
-static void pose_as_program(nm_solution *solution, const nm_options *options)
+/* The paper's methods take the model as written, and so does a report on the start. */
+static bool may_transform(const nm_options *options)
+{
+    return options->method <= NM_METHOD_PATH && options->max_iterations > 0;
+}
+
+static void pose_as_program(nm_solution *solution, bool presolve)
 {
     nm_form *form = &solution->form;
-    const bool presolve = options->method <= NM_METHOD_PATH && options->max_iterations > 0;
     solution->evaluate_seconds += form->seconds;
     solution->as_program = true;
     nm_form_close(form);
@@ -64,7 +69,7 @@ void nm_solution_pose(nm_solution *solution, const nm_options *options)
         nm_stop_on_errors(context);
     }
     if (pairing == NM_NOT_SQUARE)
-        pose_as_program(solution, options);
+        pose_as_program(solution, may_transform(options));
     solution->setup_seconds += nm_seconds() - started;
 }
 
@@ -111,14 +116,21 @@ static nm_outcome solve_and_judge(nm_solution *solution, const nm_options *optio
     return outcome;
 }
 
+/* Equations that defeat the complementarity solver, or end on a bound, may yield to a search for a
+ * feasible point. And a row that was made a bound may hold its variable just where a slope is undefined. */
+static bool deserves_second_form(const nm_solution *solution, nm_outcome outcome, double tolerance)
+{
+    if (solution->as_program)
+        return outcome == NM_EVALUATION_ERROR && solution->form.chain.output_count < solution->instance.rows.count;
+    return solution->instance.kind == NM_KIND_SYSTEM && (outcome == NM_STALLED || outcome == NM_INFEASIBLE) && solution->result.residual > 100 * tolerance;
+}
+
 void nm_solution_solve(nm_solution *solution, const nm_options *options)
 {
     const double started = nm_seconds();
     nm_outcome outcome = solve_and_judge(solution, options, started);
-    /* Equations that defeat the complementarity solver, or end on a bound, may yield to a feasibility search. */
-    const bool second_chance = solution->instance.kind == NM_KIND_SYSTEM && !solution->as_program && options->method <= NM_METHOD_PATH;
-    if (second_chance && (outcome == NM_STALLED || outcome == NM_INFEASIBLE) && !is_sound(solution, 100 * options->tolerance)) {
-        pose_as_program(solution, options);
+    if (may_transform(options) && deserves_second_form(solution, outcome, options->tolerance)) {
+        pose_as_program(solution, !solution->as_program);
         outcome = solve_and_judge(solution, options, started);
     }
     solution->result.outcome = outcome;

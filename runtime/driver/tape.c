@@ -284,14 +284,14 @@ void nm_tape_clear_adjoints(nm_tape *tape)
     nm_fill(tape->variables + tape->nodes, 0, tape->adjoint);
 }
 
-/* A zero adjoint hides an undefined derivative: that of a branch which was not taken. */
+/* A zero hides an undefined derivative: that of a branch which was not taken. */
 void nm_tape_reverse(nm_tape *tape, bool to_variables)
 {
     for (nm_index node = tape->nodes - 1; node >= 0; node--) {
         const double adjoint = tape->adjoint[tape->variables + node];
         if (adjoint != 0 && (to_variables || tape->staged[node]))
             for (nm_index k = tape->start[node]; k < tape->start[node + 1]; k++)
-                tape->adjoint[tape->input[k]] += adjoint * tape->partial[k];
+                tape->adjoint[tape->input[k]] += tape->partial[k] != 0 ? adjoint * tape->partial[k] : 0;
     }
 }
 

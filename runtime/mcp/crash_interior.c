@@ -3,13 +3,16 @@
 #include "runtime/mcp/work.h"
 #include "sparse/lu.h"
 
-enum { MOST_ITERATIONS = 150, PATIENCE = 12, BACKTRACKS = 12 };
+#define WIDENING 1e3 /* of mu, after a step shorter than SHORT_STEP */
+#define SHORT_STEP 0.05
+enum { MOST_ITERATIONS = 150, PATIENCE = 25, BACKTRACKS = 12, CORRECTORS = 6, WIDENINGS = 2 };
 
 /* One side of the box. Its gap is sign * (z - bound). */
 typedef struct {
     const double *bound;
     double sign;
     double *multiplier, *change, *target; /* the last is what gap * multiplier should become */
+    double *kept;                         /* the targets before a correction */
 } side;
 
 typedef struct {
@@ -110,12 +113,39 @@ static void aim(const interior *it, double mu, double second_order)
             s->target[i] = mu - second_order * s->sign * it->step[i] * s->change[i];
 }
 
+/* Gondzio's corrector: aims to bring the products that a longer step would give back near mu. */
+static void recentre(const interior *it, double mu, double length)
+{
+    for (const side *s = it->sides; s < it->sides + 2; s++) {
+        for (nm_index i = 0; i < it->work->n; i++) {
+            if (!has_gap(it, s, i))
+                continue;
+            const double product = (gap_at(s, it->work->now.z, i) + length * s->sign * it->step[i]) * (s->multiplier[i] + length * s->change[i]);
+            s->kept[i] = s->target[i];
+            s->target[i] += nm_max(nm_clamp(product, 0.1 * mu, 10 * mu) - product, -10 * mu) / length;
+        }
+    }
+}
+
 static double predict_and_correct(const interior *it, double mu)
 {
     aim(it, 0, 0);
-    const double reach = nm_min(find_step(it), 1), ratio = mu > 0 ? mean_product(it, reach) / mu : 0;
-    aim(it, mu * nm_clamp(ratio * ratio, 1e-4, 0.8), reach);
-    return nm_min((1 - nm_clamp(mu, 1e-3, 0.02)) * find_step(it), 1);
+    const double affine = nm_min(find_step(it), 1), ratio = mu > 0 ? mean_product(it, affine) / mu : 0;
+    const double aimed = mu * nm_clamp(ratio * ratio, 1e-4, 0.8);
+    aim(it, aimed, affine);
+    double reach = find_step(it);
+    for (int k = 0; k < CORRECTORS && reach < 0.9 && reach > 0; k++) {
+        const double before = reach, hoped = nm_min(1.5 * reach + 0.1, 1);
+        recentre(it, (1 - hoped) * mu + hoped * aimed, hoped);
+        reach = find_step(it);
+        if (reach > 1.01 * before)
+            continue;
+        for (const side *s = it->sides; s < it->sides + 2; s++)
+            nm_copy(it->work->n, s->kept, s->target);
+        reach = find_step(it);
+        break;
+    }
+    return nm_min((1 - nm_clamp(mu, 1e-3, 0.1)) * reach, 1);
 }
 
 /* Takes the longest of the lengths tried that keeps the error below the reference. */
@@ -167,11 +197,36 @@ static void settle_on_bounds(const interior *it)
         nm_mcp_copy(work, &work->trial, &work->now);
 }
 
+/* Short steps mean that the solution is much farther away than the gaps and multipliers are large. This
+ * lifts the gaps to the sizes that Newton's step asks for, as Mehrotra does for a start, and mu too. */
+static bool widen(const interior *it)
+{
+    nm_mcp_work *work = it->work;
+    aim(it, 0, 0);
+    find_step(it);
+    nm_copy(work->n, work->now.z, work->trial.z);
+    const double mu = WIDENING * mean_product(it, 0);
+    for (nm_index i = 0; i < work->n; i++) {
+        const side *s = &it->sides[isinf(it->sides[0].bound[i])];
+        if (isfinite(it->sides[0].bound[i]) != isfinite(it->sides[1].bound[i]))
+            work->trial.z[i] = s->bound[i] + s->sign * nm_max(gap_at(s, work->now.z, i), fabs(gap_at(s, work->now.z, i) + s->sign * it->step[i]));
+    }
+    if (!nm_mcp_evaluate(work, &work->trial))
+        return false;
+    nm_mcp_accept(work);
+    for (const side *s = it->sides; s < it->sides + 2; s++)
+        for (nm_index i = 0; i < work->n; i++)
+            if (has_gap(it, s, i))
+                s->multiplier[i] = mu / gap_at(s, work->now.z, i);
+    return true;
+}
+
 static void iterate(interior *it)
 {
     nm_mcp_work *work = it->work;
     nm_memory memory = {.length = 5};
     double record = INFINITY;
+    int widenings = 0;
     for (int k = 0, idle = 0; k < MOST_ITERATIONS && idle < PATIENCE && !nm_mcp_is_solved(work); k++, idle++) {
         const double mu = mean_product(it, 0), error = imbalance(it, work->now.f, 0) + mu;
         if (error < 0.9 * record) {
@@ -185,6 +240,10 @@ static void iterate(interior *it)
         if (length == 0)
             break;
         nm_mcp_log(work, "crash", length, "interior");
+        if (length < SHORT_STEP && widenings++ < WIDENINGS && widen(it)) {
+            memory.count = idle = 0;
+            record = INFINITY;
+        }
     }
     settle_on_bounds(it);
 }
@@ -195,7 +254,7 @@ void nm_mcp_crash_interior(nm_mcp_work *work)
     interior it = {.work = work, .lu = nm_lu_create(), .step = nm_new_doubles(&arena, work->n)};
     for (int k = 0; k < 2; k++)
         it.sides[k] = (side){k ? work->box.upper : work->box.lower, k ? -1 : 1, nm_new_doubles(&arena, work->n),
-                             nm_new_doubles(&arena, work->n), nm_new_doubles(&arena, work->n)};
+                             nm_new_doubles(&arena, work->n), nm_new_doubles(&arena, work->n), nm_new_doubles(&arena, work->n)};
     if (!it.lu || arena.failed)
         nm_halt(work->monitor, NM_OUT_OF_MEMORY);
     else if (!nm_mcp_is_solved(work) && work->monitor->options->max_iterations > 0 && start_inside(&it))

@@ -92,7 +92,7 @@ static bool reaches_end(nm_mcp_work *work, bool from_ray)
     nm_linear_model *model = work->model;
     model->from_ray = from_ray;
     const bool begun = from_ray ? nm_path_begin_on_ray(model->path, model->f) : nm_path_begin_at_origin(model->path, model->f);
-    return begun && nm_path_trace(model->path, true, 200 + 20L * work->n) == NM_PATH_END;
+    return begun && nm_path_trace(model->path, true, 2000 + 30L * work->n) == NM_PATH_END;
 }
 
 double nm_mcp_trace(nm_mcp_work *work, double *proximal)

@@ -8,42 +8,9 @@ enum {
     RANDOM_RESTARTS = 12
 };
 
-/* Whether the point is no solution, but only far along a slope that fades: the way that it came,
- * some F_i keeps falling toward zero and never arrives. */
-static bool is_fading(nm_mcp_work *work)
-{
-    const nm_iterate *now = &work->now;
-    nm_iterate *far = &work->trial;
-    double *step = work->spare[0], *shrinking = work->spare[1];
-    const bool moved = memcmp(now->z, work->previous, (size_t)work->n * sizeof *now->z) != 0;
-    for (nm_index i = 0; i < work->n; i++) {
-        step[i] = moved ? now->z[i] - work->previous[i] : now->f[i] != 0 ? now->z[i] : 0;
-        shrinking[i] = nm_natural_residual(now->z[i], now->f[i], work->box.lower[i], work->box.upper[i]) == fabs(now->f[i]) ? now->f[i] : 0;
-    }
-    const double reach = now->residual > 0 ? nm_keep_outbound(work->box, now->z, step) : 0;
-    int probe = 0;
-    for (; ldexp(4, 4 * probe) <= reach; probe++) {
-        nm_copy(work->n, now->z, far->z);
-        nm_add_scaled(work->n, ldexp(4, 4 * probe), step, far->z);
-        if (!nm_mcp_evaluate(work, far))
-            break;
-        for (nm_index i = 0; i < work->n; i++) {
-            const double ratio = far->f[i] / shrinking[i];
-            if (!(ratio >= 0 && ratio < (probe ? 1 : 0.9)))
-                shrinking[i] = 0;
-            else if (ratio > 0)
-                shrinking[i] = far->f[i];
-        }
-        /* Rounding grows with the distance, so only the nearer probes must pass for solutions. */
-        if (nm_largest(work->n, shrinking) == 0 || (probe < 2 && far->residual > 100 * work->monitor->options->tolerance))
-            return false;
-    }
-    return probe >= 2;
-}
-
 static nm_outcome confirmed(nm_mcp_work *work, nm_outcome outcome)
 {
-    return outcome == NM_SOLVED && is_fading(work) ? NM_UNBOUNDED : outcome;
+    return outcome == NM_SOLVED ? nm_mcp_confirm(work) : outcome;
 }
 
 static nm_outcome search_and_escape(nm_mcp_work *work, nm_mcp_strategy strategy, int escapes)

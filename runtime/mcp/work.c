@@ -147,6 +147,7 @@ bool nm_mcp_start(nm_mcp_work *work, const double *z, bool weighted)
     nm_copy(work->n, z, now->z);
     nm_project(work->box, now->z);
     work->pull = 0;
+    work->previous_residual = INFINITY;
     work->monitor->result.evaluations++;
     const bool smooth = has_jacobian(work, now->z);
     nm_copy(work->n, work->spare[1], now->f);
@@ -165,6 +166,7 @@ bool nm_mcp_start(nm_mcp_work *work, const double *z, bool weighted)
 void nm_mcp_accept(nm_mcp_work *work)
 {
     const nm_iterate old = work->now;
+    work->previous_residual = old.residual;
     work->now = work->trial;
     work->trial = old;
     nm_swap(&work->trial.z, &work->previous);

@@ -24,6 +24,7 @@ typedef struct {
     nm_index *diagonal; /* places in it */
     double *weights;    /* of F in the merit function */
     double *previous;   /* z before the latest step */
+    double previous_residual;
     double *spare[2];
 
     /* The parts see orientation * F(z) + pull * (z - anchor) / weights. An equation's sign is free,
@@ -82,6 +83,9 @@ bool nm_mcp_descend(nm_mcp_work *work);
 
 /* escape.c: leaves a local minimum of the merit function by proximal steps. True at a better point. */
 bool nm_mcp_escape(nm_mcp_work *work);
+
+/* fading.c: for a point that meets the tolerance, NM_SOLVED at it or at a better one, or NM_UNBOUNDED. */
+nm_outcome nm_mcp_confirm(nm_mcp_work *work);
 
 /* crash_active.c and crash_interior.c: move `now` toward a solution, changing many bounds at once.
  * The first returns false if it does not suit the problem. */

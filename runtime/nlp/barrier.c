@@ -126,7 +126,7 @@ void nm_barrier_linearise(nm_barrier *it)
     nm_fill(it->size, 0, it->curvature);
     for (const nm_bound *bound = it->bounds; bound < it->bounds + it->bound_count; bound++) {
         const double inverse = 1 / nm_gap(bound, it->v);
-        it->slope[bound->variable] += bound->sign * it->mu * (damping_of(it, bound) - inverse);
+        it->slope[bound->variable] += bound->sign * (it->mu * damping_of(it, bound) - (it->mu + bound->extra) * inverse);
         it->curvature[bound->variable] += bound->multiplier * inverse;
     }
     for (nm_index i = 0; i < work->m; i++)
@@ -185,20 +185,34 @@ bool nm_barrier_try(nm_barrier *it, const double *step, double length)
     return nm_nlp_evaluate(work, &work->trial);
 }
 
+double nm_barrier_dual_reach(const nm_barrier *it, const double *step)
+{
+    double fastest = kept_fraction(it);
+    for (const nm_bound *bound = it->bounds; bound < it->bounds + it->bound_count; bound++)
+        fastest = nm_max(-nm_multiplier_change(it, bound, step) / bound->multiplier, fastest);
+    return kept_fraction(it) / fastest;
+}
+
 bool nm_barrier_accept(nm_barrier *it, const double *step)
 {
-    nm_bound *const end = it->bounds + it->bound_count;
-    double fastest = kept_fraction(it);
     if (!nm_nlp_accept(it->work))
         return false;
-    for (nm_bound *bound = it->bounds; bound < end; bound++) {
-        bound->change = (it->mu - bound->multiplier * bound->sign * step[bound->variable]) / nm_gap(bound, it->v) - bound->multiplier;
-        fastest = nm_max(-bound->change / bound->multiplier, fastest);
+    const double length = nm_barrier_dual_reach(it, step);
+    for (nm_bound *bound = it->bounds; bound < it->bounds + it->bound_count; bound++) {
+        const double central = it->mu / nm_gap(bound, it->trial), moved = bound->multiplier + length * nm_multiplier_change(it, bound, step);
+        bound->multiplier = nm_clamp(moved, central / MULTIPLIER_SPREAD, central * MULTIPLIER_SPREAD);
+        bound->extra = 0;
     }
     nm_swap(&it->v, &it->trial);
-    for (nm_bound *bound = it->bounds; bound < end; bound++) {
-        const double central = it->mu / nm_gap(bound, it->v);
-        bound->multiplier = nm_clamp(bound->multiplier + kept_fraction(it) / fastest * bound->change, central / MULTIPLIER_SPREAD, central * MULTIPLIER_SPREAD);
-    }
     return true;
+}
+
+void nm_barrier_tie_multipliers(const nm_barrier *it)
+{
+    const nm_nlp_work *work = it->work;
+    for (nm_index i = 0; i < work->m; i++)
+        work->y[i] = is_fixed(it, work->n + i) ? work->y[i] : 0;
+    for (const nm_bound *bound = it->bounds; bound < it->bounds + it->bound_count; bound++)
+        if (bound->variable >= work->n)
+            work->y[bound->variable - work->n] -= bound->sign * bound->multiplier;
 }

@@ -12,7 +12,8 @@
 typedef struct {
     nm_index variable;
     float sign;
-    double value, multiplier, change;
+    double value, multiplier;
+    double extra; /* a step aims at gap * multiplier = mu + extra */
 } nm_bound;
 
 typedef struct {
@@ -43,6 +44,12 @@ static inline double nm_gap(const nm_bound *bound, const double *v)
     return nm_max(bound->sign * (v[bound->variable] - bound->value), 1e-40);
 }
 
+/* The change of a bound's multiplier that goes with a step. */
+static inline double nm_multiplier_change(const nm_barrier *it, const nm_bound *bound, const double *step)
+{
+    return (it->mu + bound->extra - bound->multiplier * bound->sign * step[bound->variable]) / nm_gap(bound, it->v) - bound->multiplier;
+}
+
 /* The sum of |c|, and f with the barrier terms, for the slacks in v and the values at `point`. */
 nm_score nm_barrier_score(const nm_barrier *it, const double *v, const nm_point *point);
 
@@ -58,11 +65,16 @@ bool nm_barrier_solve(nm_barrier *it, const double *lagrangian, const double *y,
 /* The longest length, up to 1, that keeps a fraction of every gap. */
 double nm_barrier_reach(const nm_barrier *it, const double *step);
 
+double nm_barrier_dual_reach(const nm_barrier *it, const double *step); /* the same for the multipliers */
+
 /* Evaluates the model at v + length * step, which goes to `trial`. */
 bool nm_barrier_try(nm_barrier *it, const double *step, double length);
 
 /* Moves to `trial`, and the bounds' multipliers along with `step`. */
 bool nm_barrier_accept(nm_barrier *it, const double *step);
+
+/* Gives each inequality the multiplier of its slack's bounds, which has the right sign. */
+void nm_barrier_tie_multipliers(const nm_barrier *it);
 
 /* Sets y by least squares, or to zero if that comes out large. */
 void nm_barrier_estimate_multipliers(nm_barrier *it);

@@ -3,17 +3,25 @@
  * It finds all the active bounds together, in a number of factorizations that hardly grows with size. */
 #include "runtime/nlp/barrier.h"
 
-enum { CORRECTIONS = 4, PATIENCE = 20, MOST_ITERATIONS = 3000, SHORT_STEPS = 10 };
+enum { CORRECTIONS = 4, PATIENCE = 20, MOST_ITERATIONS = 20000, SHORT_STEPS = 10, JAMMED_STEPS = 3, WIDENINGS = 8 };
+#define MOST_MU 1e5
 
 typedef struct {
     nm_barrier barrier;
     double *step, *dy, *c; /* kept across corrections */
     double least_mu;
     int short_steps; /* in a row */
+    nm_memory objectives;
+
+    /* Mu stays until its barrier problem is solved. But after that, for as long as the problem has
+     * looked convex and the error keeps falling, each step chooses its own. */
+    bool may_adapt, adapting;
+    nm_memory errors;
+    int jammed_steps, widenings;
 } interior;
 
 /* How far the point is from solving the barrier problem, relative to the size of the multipliers. */
-static double barrier_error(const nm_barrier *it)
+static double barrier_error(const nm_barrier *it, double mu)
 {
     const nm_nlp_work *work = it->work;
     double *dual = work->spare[0], centrality = 0, bound_total = 0, row_total = 0, infeasibility = 0;
@@ -21,7 +29,7 @@ static double barrier_error(const nm_barrier *it)
         dual[i] = it->lower[i] == it->upper[i] ? 0 : i < work->n ? work->lagrangian[i] : -work->y[i - work->n];
     for (const nm_bound *bound = it->bounds; bound < it->bounds + it->bound_count; bound++) {
         dual[bound->variable] -= bound->sign * bound->multiplier;
-        centrality = nm_max(fabs(bound->multiplier * nm_gap(bound, it->v) - it->mu), centrality);
+        centrality = nm_max(fabs(bound->multiplier * nm_gap(bound, it->v) - mu), centrality);
         bound_total += bound->multiplier;
     }
     for (nm_index i = 0; i < work->m; i++) {
@@ -37,7 +45,81 @@ static void lower_mu(interior *job)
 {
     nm_barrier *it = &job->barrier;
     it->mu = nm_max(nm_min(0.2 * it->mu, pow(it->mu, 1.5)), job->least_mu);
-    it->filter.count = 0;
+    it->filter.count = job->objectives.count = 0;
+}
+
+static double mean_product(const nm_barrier *it, double primal, double dual)
+{
+    double total = 0;
+    for (const nm_bound *bound = it->bounds; bound < it->bounds + it->bound_count; bound++) {
+        const double gap = nm_gap(bound, it->v) + (primal > 0 ? primal * bound->sign * it->step[bound->variable] : 0);
+        total += gap * (bound->multiplier + (dual > 0 ? dual * nm_multiplier_change(it, bound, it->step) : 0));
+    }
+    return total / it->bound_count;
+}
+
+/* Mehrotra's rule: mu falls by as much as a step toward mu = 0 could follow, and the real step allows
+ * for that one's second-order terms. */
+static void predict(interior *job)
+{
+    nm_barrier *it = &job->barrier;
+    const double mean = mean_product(it, 0, 0);
+    it->mu = 0;
+    for (nm_bound *bound = it->bounds; bound < it->bounds + it->bound_count; bound++)
+        bound->extra = 0;
+    nm_barrier_linearise(it);
+    nm_barrier_solve(it, it->work->lagrangian, it->work->y, it->c);
+    const double primal = nm_barrier_reach(it, it->step), dual = nm_barrier_dual_reach(it, it->step), ratio = mean_product(it, primal, dual) / mean;
+    for (nm_bound *bound = it->bounds; bound < it->bounds + it->bound_count; bound++)
+        bound->extra = -nm_min(primal, dual) * bound->sign * it->step[bound->variable] * nm_multiplier_change(it, bound, it->step);
+    it->mu = nm_clamp(nm_min(nm_max(ratio * ratio * ratio, 1e-3), 1) * mean, job->least_mu, MOST_MU);
+    it->filter.count = job->objectives.count = 0;
+    nm_barrier_linearise(it);
+}
+
+static void hold_mu(interior *job)
+{
+    nm_barrier *it = &job->barrier;
+    job->adapting = false;
+    it->mu = nm_clamp(0.8 * mean_product(it, 0, 0), job->least_mu, MOST_MU);
+    for (nm_bound *bound = it->bounds; bound < it->bounds + it->bound_count; bound++)
+        bound->extra = 0;
+    nm_barrier_linearise(it);
+}
+
+/* When the bounds keep cutting convex steps very short, mu has fallen too soon. */
+static void widen(interior *job)
+{
+    nm_barrier *it = &job->barrier;
+    it->mu = nm_min(1e3 * nm_max(it->mu, mean_product(it, 0, 0)), MOST_MU);
+    for (nm_bound *bound = it->bounds; bound < it->bounds + it->bound_count; bound++)
+        bound->multiplier = nm_max(bound->multiplier, it->mu / nm_gap(bound, it->v));
+    job->adapting = job->may_adapt = false;
+    job->jammed_steps = it->filter.count = job->objectives.count = 0;
+    job->widenings++;
+}
+
+static void choose_mode(interior *job, int idle)
+{
+    nm_barrier *it = &job->barrier;
+    if (job->jammed_steps >= JAMMED_STEPS && job->widenings < WIDENINGS) {
+        widen(job);
+        return;
+    }
+    if (job->adapting) {
+        const double error = barrier_error(it, 0);
+        if (idle < 2 && (job->errors.count < job->errors.length || error <= 0.9999 * nm_reference(&job->errors)))
+            nm_remember(&job->errors, error);
+        else
+            hold_mu(job);
+        return;
+    }
+    while (it->mu > job->least_mu && barrier_error(it, it->mu) <= 10 * it->mu) {
+        lower_mu(job);
+        job->adapting = job->may_adapt && (!job->errors.count || barrier_error(it, 0) <= nm_reference(&job->errors));
+    }
+    if (idle % 3 == 2) /* rounding may keep the barrier problem from being solved */
+        lower_mu(job);
 }
 
 static bool take(interior *job, nm_filter_step step, double length, const double *direction)
@@ -78,10 +160,17 @@ static double search_step(interior *job)
 {
     nm_barrier *it = &job->barrier;
     nm_nlp_work *work = it->work;
-    const nm_filter_step step = {nm_barrier_score(it, it->v, &work->now), nm_dot(work->n, work->gradient, job->step) + nm_dot(it->size, it->slope, job->step), 0};
+    nm_filter_step step = {nm_barrier_score(it, it->v, &work->now), nm_dot(work->n, work->gradient, job->step) + nm_dot(it->size, it->slope, job->step), 0};
+    for (const nm_bound *bound = it->bounds; job->adapting && bound < it->bounds + it->bound_count; bound++)
+        step.slope += bound->extra * bound->sign * job->step[bound->variable] / nm_gap(bound, it->v);
+    if (step.from.violation > it->filter.least_violation)
+        job->objectives.count = 0;
+    nm_remember(&job->objectives, step.from.objective);
+    step.allowance = nm_reference(&job->objectives) - step.from.objective;
     const double reach = nm_barrier_reach(it, job->step), shortest = nm_filter_shortest(&it->filter, step);
     /* A full step is taken untested when rounding hides its effect, or when the filter has long held the steps short. */
     const bool hidden = fabs(step.slope) <= 1e-12 * fabs(step.from.objective) && work->infeasibility <= work->monitor->options->tolerance;
+    job->jammed_steps = reach < 0.02 && it->shift == 0 ? job->jammed_steps + 1 : 0;
     if (job->short_steps >= SHORT_STEPS) {
         it->filter.count = 0;
         job->short_steps = 0;
@@ -109,6 +198,11 @@ static bool find_direction(interior *job, double least_shift)
     for (int try = 0; try < 4; try++) {
         if (!nm_barrier_factor(it, softness, least_shift))
             return false;
+        job->may_adapt &= it->shift == 0;
+        if (job->adapting && job->may_adapt)
+            predict(job);
+        else if (job->adapting)
+            hold_mu(job);
         if (nm_barrier_solve(it, work->lagrangian, work->y, it->c))
             break;
         softness = try ? 100 * softness : 1e-8;
@@ -129,12 +223,18 @@ static double newton_step(interior *job)
     nm_nlp_curve(work, 1, work->y);
     for (int try = 0; try < 3 && length == 0 && find_direction(job, least_shift); try++) {
         length = search_step(job);
+        if (length == 0 && job->adapting) {
+            hold_mu(job);
+            continue;
+        }
         if (length == 0 && nm_largest(work->m, it->c) > 1e-4)
             break;
         least_shift = nm_max(100 * it->shift, 1e-3);
     }
-    if (length > 0)
+    if (length > 0) {
         nm_add_scaled(work->m, length, job->dy, work->y);
+        nm_barrier_tie_multipliers(it);
+    }
     work->curves_up = it->shift == 0;
     return length;
 }
@@ -157,16 +257,16 @@ static nm_outcome iterate(interior *job)
     for (int k = 0; !is_finished(job); k++) {
         if (nm_nlp_is_diverging(work))
             return NM_UNBOUNDED;
-        const int idle = nm_headway_idle(&headway, work);
-        while (it->mu > job->least_mu && barrier_error(it) <= 10 * it->mu)
-            lower_mu(job);
-        if (idle % 3 == 2) /* rounding may keep the barrier problem from being solved */
-            lower_mu(job);
-        if (idle > (nm_nlp_is_acceptable(work) ? PATIENCE / 4 : PATIENCE) || k == MOST_ITERATIONS || !nm_may_iterate(work->monitor, true))
-            return nm_ending(work->monitor, NM_STALLED);
+        if (nm_headway_lost(&headway, work, PATIENCE) || k == MOST_ITERATIONS || !nm_may_iterate(work->monitor, true))
+            return NM_STALLED;
+        choose_mode(job, headway.idle);
         const double length = newton_step(job);
-        if (length == 0 && (work->monitor->halted || nm_nlp_is_acceptable(work) || nm_largest(work->m, it->c) <= 1e-10))
-            return nm_ending(work->monitor, NM_STALLED);
+        if (length == 0 && (nm_nlp_is_acceptable(work) || nm_largest(work->m, it->c) <= 1e-10)) {
+            if (it->mu <= job->least_mu)
+                return NM_STALLED;
+            lower_mu(job);
+            continue;
+        }
         const nm_outcome restored = length == 0 ? nm_barrier_restore(it) : NM_SOLVED;
         nm_nlp_assess(work);
         if (restored != NM_SOLVED)
@@ -177,7 +277,7 @@ static nm_outcome iterate(interior *job)
     return NM_SOLVED;
 }
 
-nm_outcome nm_nlp_crash(nm_nlp_work *work, double barrier)
+nm_outcome nm_nlp_crash(nm_nlp_work *work, double barrier, bool may_adapt)
 {
     const double tolerance = work->monitor->options->tolerance;
     interior job = {.least_mu = nm_max(0.1 * tolerance * tolerance, 1e-16) * nm_max(work->weight, 1e-4)};
@@ -187,6 +287,9 @@ nm_outcome nm_nlp_crash(nm_nlp_work *work, double barrier)
     job.step = nm_new_doubles(arena, job.barrier.size);
     job.dy = nm_new_doubles(arena, work->m);
     job.c = nm_new_doubles(arena, work->m);
+    job.may_adapt = may_adapt && job.barrier.bound_count > 0;
+    job.errors.length = 4;
+    job.objectives.length = work->monitor->options->memory;
     if (!opened || arena->failed)
         nm_halt(work->monitor, NM_OUT_OF_MEMORY);
     else if (nm_barrier_start(&job.barrier))

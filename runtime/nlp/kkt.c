@@ -7,7 +7,9 @@
 
 #include <stdlib.h>
 
-#define REGULARISATION 1e-9
+/* Smaller ones lose the inertia to rounding; larger ones leave GMRES too much to do. */
+#define VARIABLE_REGULARISATION 1e-8
+#define ROW_REGULARISATION 1e-9
 #define FIRST_SHIFT 1e-4
 #define MOST_SHIFT 1e30
 enum { KRYLOV_STEPS = 8 };
@@ -118,15 +120,14 @@ static void assemble(nm_kkt *kkt, nm_kkt_terms terms, double shift)
     kkt->pinned = terms.pinned;
 }
 
-static nm_status factor_regularised(nm_kkt *kkt, nm_index *negative)
+static nm_status factor_regularised(nm_kkt *kkt)
 {
     const nm_csc *matrix = &kkt->matrix;
     const nm_index rows = kkt->size - kkt->n;
     for (nm_index j = 0; rows && j < kkt->size; j++)
-        matrix->value[matrix->start[j]] += j < kkt->n ? REGULARISATION : -REGULARISATION;
+        matrix->value[matrix->start[j]] += j < kkt->n ? VARIABLE_REGULARISATION : -ROW_REGULARISATION;
     kkt->monitor->result.factorizations++;
-    *negative = 0;
-    const nm_status status = rows ? nm_cholesky_factor_signed(kkt->factors, matrix->value, rows, negative) : nm_cholesky_factor(kkt->factors, matrix->value);
+    const nm_status status = rows ? nm_cholesky_factor_signed(kkt->factors, matrix->value, rows) : nm_cholesky_factor(kkt->factors, matrix->value);
     for (nm_index j = 0; j < kkt->size; j++)
         matrix->value[matrix->start[j]] = kkt->exact_diagonal[j];
     return status;
@@ -134,12 +135,11 @@ static nm_status factor_regularised(nm_kkt *kkt, nm_index *negative)
 
 bool nm_kkt_factor(nm_kkt *kkt, nm_kkt_terms terms, double shift)
 {
-    nm_index negative;
     if (nm_must_stop(kkt->monitor) || (!kkt->factors && !prepare(kkt)))
         return false;
     assemble(kkt, terms, shift);
     kkt->lu_state = LU_UNTRIED;
-    return nm_succeeded(kkt->monitor, factor_regularised(kkt, &negative));
+    return nm_succeeded(kkt->monitor, factor_regularised(kkt));
 }
 
 /* The schedule of shifts is that of Waechter and Biegler. */

@@ -12,6 +12,7 @@ typedef struct {
     nm_nlp_work *work;
     nm_subproblem sub;
     nm_filter filter;
+    nm_memory objectives; /* of the latest nearly feasible iterates */
     double radius;
     double *step, *multipliers, *g; /* kept across corrections */
     long last_iteration;
@@ -24,7 +25,7 @@ static nm_score score_of(const nm_point *point)
 
 static bool may_iterate(const search *it)
 {
-    return it->work->monitor->result.iterations < it->last_iteration && nm_may_iterate(it->work->monitor, false);
+    return it->work->monitor->result.iterations < it->last_iteration && it->sub.effort_left > 0 && nm_may_iterate(it->work->monitor, false);
 }
 
 static bool evaluate_at(const search *it, const double *step, double length)
@@ -63,7 +64,7 @@ static bool take(search *it, nm_filter_step step, double length)
 static double search_step(search *it)
 {
     nm_nlp_work *work = it->work;
-    const nm_filter_step step = {score_of(&work->now), nm_dot(work->n, work->gradient, it->step), 0};
+    const nm_filter_step step = {score_of(&work->now), nm_dot(work->n, work->gradient, it->step), nm_reference(&it->objectives) - work->now.f};
     const bool feasible = work->infeasibility <= work->monitor->options->tolerance;
     const double shortest = nm_max(nm_filter_shortest(&it->filter, step), work->now.violation > it->filter.least_violation ? 1e-4 : 0);
     if (feasible && fabs(step.slope) <= 1e-11 * fabs(work->now.f) && evaluate_at(it, it->step, 1) &&
@@ -104,6 +105,9 @@ static double newton_step(search *it)
     double least_shift = 0, length = 0;
     it->sub.price = nm_max(1e9 * typical, 2 * nm_largest(work->m, work->y));
     nm_nlp_curve(work, 1, work->y);
+    if (work->now.violation > it->filter.least_violation)
+        it->objectives.count = 0;
+    nm_remember(&it->objectives, work->now.f);
     for (int try = 0; try < 4 && length == 0; try++) {
         if (!nm_subproblem_solve(&it->sub, work->lagrangian, work->y, least_shift, it->radius))
             return 0;
@@ -186,7 +190,7 @@ static nm_outcome iterate(search *it)
     while (!nm_nlp_is_solved(work)) {
         if (nm_nlp_is_diverging(work))
             return NM_UNBOUNDED;
-        if (nm_headway_idle(&headway, work) > PATIENCE || !may_iterate(it))
+        if (nm_headway_lost(&headway, work, PATIENCE) || !may_iterate(it))
             return nm_ending(work->monitor, NM_STALLED);
         const double length = newton_step(it);
         if (length > 0) {
@@ -203,7 +207,7 @@ static nm_outcome iterate(search *it)
     return NM_SOLVED;
 }
 
-nm_outcome nm_nlp_search(nm_nlp_work *work, long most_iterations)
+nm_outcome nm_nlp_search(nm_nlp_work *work, long most_iterations, long most_effort)
 {
     if (nm_nlp_is_solved(work))
         return NM_SOLVED;
@@ -214,6 +218,8 @@ nm_outcome nm_nlp_search(nm_nlp_work *work, long most_iterations)
     it.g = nm_new_doubles(&it.sub.arena, work->m);
     nm_filter_start(&it.filter, work->now.violation);
     work->curves_up = false;
+    it.sub.effort_left = most_effort;
+    it.objectives.length = work->monitor->options->memory;
     if (!opened || it.sub.arena.failed)
         nm_halt(work->monitor, NM_OUT_OF_MEMORY);
     const nm_outcome outcome = work->monitor->halted ? work->monitor->result.outcome : iterate(&it);

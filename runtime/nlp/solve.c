@@ -1,8 +1,12 @@
 /* runtime/nlp/solve.c: the order in which the solver for programs tries its means. */
 #include "runtime/nlp/work.h"
 
+#include <limits.h>
+
 enum {
     SMALLEST_FOR_CRASH = 100, /* variables and rows; below this, pivots are cheaper than a barrier */
+    LONGEST_SEARCH = 20000,   /* iterations, before another way is tried */
+    FINISHING_EFFORT = 1000,  /* that the path search gets after a crash, however large the problem */
     SADDLES = 20,
     RANDOM_RESTARTS = 6
 };
@@ -15,34 +19,11 @@ typedef struct {
     bool may_crash, large;
 } solver;
 
-/* Whether the point is no solution, but only far along a slope that fades: the way that it came, the
- * objective keeps falling through feasible points and never turns up. */
-static bool is_fading(nm_nlp_work *work)
-{
-    double *step = work->spare[0], objective = work->now.f;
-    const bool moved = memcmp(work->now.x, work->previous, (size_t)work->n * sizeof(double)) != 0;
-    for (nm_index j = 0; j < work->n; j++)
-        step[j] = moved ? work->now.x[j] - work->previous[j] : work->lagrangian[j] != 0 ? copysign(work->now.x[j], -work->lagrangian[j]) : 0;
-    const double reach = nm_keep_outbound(work->box, work->now.x, step), tolerance = work->monitor->options->tolerance;
-    int probe = 0;
-    for (; ldexp(4, 4 * probe) <= reach; probe++) {
-        nm_copy(work->n, work->now.x, work->trial.x);
-        nm_add_scaled(work->n, ldexp(4, 4 * probe), step, work->trial.x);
-        if (!nm_nlp_evaluate(work, &work->trial))
-            break;
-        const double noise = 1e-14 * fabs(objective), slack = tolerance + 1e-14 * nm_largest(work->n, work->trial.x);
-        if (work->trial.f >= objective + (probe ? noise + 1e-300 : -noise) || work->trial.violation > work->now.violation + slack)
-            return false;
-        objective = work->trial.f;
-    }
-    return probe >= 2;
-}
-
 static nm_outcome confirmed(nm_nlp_work *work, nm_outcome outcome)
 {
     if (outcome == NM_STALLED && nm_nlp_is_acceptable(work))
         outcome = NM_SOLVED;
-    return outcome == NM_SOLVED && is_fading(work) ? NM_UNBOUNDED : outcome;
+    return outcome == NM_SOLVED ? nm_nlp_confirm(work) : outcome;
 }
 
 /* Starts again where it is, with a scaling that suits the place. */
@@ -71,22 +52,22 @@ static bool settle_on_bounds(solver *it)
     return nm_nlp_start(work, it->held.x, it->held.y, true);
 }
 
-static nm_outcome by_path(solver *it, long iterations)
+static nm_outcome by_path(solver *it, long iterations, long effort)
 {
     nm_nlp_work *work = &it->work;
-    nm_outcome outcome = nm_nlp_search(work, iterations);
+    nm_outcome outcome = nm_nlp_search(work, iterations, effort);
     if (outcome == NM_STALLED && !nm_nlp_is_acceptable(work) && rescale(it))
-        outcome = nm_nlp_search(work, iterations / 4);
+        outcome = nm_nlp_search(work, iterations / 4, effort / 4);
     return confirmed(work, outcome);
 }
 
-static nm_outcome by_crash(solver *it, double barrier)
+static nm_outcome by_crash(solver *it, double barrier, bool may_adapt)
 {
     nm_nlp_work *work = &it->work;
-    const nm_outcome outcome = confirmed(work, nm_nlp_crash(work, barrier));
+    const nm_outcome outcome = confirmed(work, nm_nlp_crash(work, barrier, may_adapt));
     if (outcome != NM_STALLED || !settle_on_bounds(it))
         return outcome;
-    return by_path(it, it->large ? 40 : 200);
+    return by_path(it, 200, FINISHING_EFFORT + 10000000L / (1 + work->n + work->m));
 }
 
 /* Attempt 0 is the plain one. The next two change the method, and the others the starting point. */
@@ -96,7 +77,7 @@ static nm_outcome attempt(solver *it, int number, uint64_t *seed)
     nm_copy(work->n, it->x, it->held.x);
     nm_project(work->box, it->held.x);
     if (number > 2 || (number > 1 && !it->may_crash))
-        nm_scatter(work->box, it->held.x, number < 5 ? 0.1 : number - 4, seed, it->held.x);
+        nm_scatter(work->box, it->held.x, number < 5 ? 0.1 : pow(3, number - 5), seed, it->held.x);
     if (!nm_nlp_start(work, it->held.x, number ? NULL : it->y, number != (it->may_crash ? 2 : 1)))
         return NM_EVALUATION_ERROR;
     nm_nlp_log(work, number ? "restart" : "start", NAN, "");
@@ -105,8 +86,8 @@ static nm_outcome attempt(solver *it, int number, uint64_t *seed)
     if (work->monitor->options->max_iterations == 0)
         nm_halt(work->monitor, NM_ITERATION_LIMIT);
     if (it->may_crash && !work->monitor->halted && (it->large ? number != 1 || work->n + work->m > 5000 : number % 2))
-        return by_crash(it, number == 1 && it->large ? 10 : 0.1);
-    return by_path(it, number ? 300 : 1000);
+        return by_crash(it, number == 1 && it->large ? 10 : 0.1, number == 0);
+    return by_path(it, number ? 300 : LONGEST_SEARCH, LONG_MAX);
 }
 
 static nm_outcome find_stationary_point(solver *it)
@@ -127,7 +108,7 @@ static nm_outcome leave_saddles(solver *it)
     nm_nlp_work *work = &it->work;
     for (int k = 0; k < SADDLES && work->monitor->options->max_iterations > 0 && nm_nlp_leave_saddle(work); k++) {
         nm_nlp_log(work, "saddle", NAN, "negative curvature");
-        const nm_outcome outcome = it->may_crash && it->large ? by_crash(it, 1e-4) : by_path(it, 1000);
+        const nm_outcome outcome = it->may_crash && it->large ? by_crash(it, 1e-4, false) : by_path(it, LONGEST_SEARCH, LONG_MAX);
         if (outcome == NM_UNBOUNDED || work->monitor->halted)
             return nm_ending(work->monitor, outcome);
         if (outcome != NM_SOLVED || work->now.f / work->weight >= it->solution.objective)

@@ -72,7 +72,8 @@ static nm_path_event trace(nm_subproblem *sub, const double *lagrangian, const d
     nm_box_form_function(form, lagrangian, g, sub->f);
     if (!nm_path_begin_at_origin(sub->path, sub->f))
         return NM_PATH_SINGULAR;
-    const nm_path_event event = nm_path_trace(sub->path, false, 200 + 10L * form->size);
+    const nm_path_event event = nm_path_trace(sub->path, false, (long)nm_min(sub->effort_left, 2000 + 20.0 * form->size));
+    sub->effort_left -= sub->path->effort;
     if (event == NM_PATH_END)
         read_end(sub, g);
     return event;
@@ -99,7 +100,7 @@ bool nm_subproblem_solve(nm_subproblem *sub, const double *lagrangian, const dou
     centre_box(sub, y);
     sub->dual_shift = 0;
     sub->shift = nm_kkt_convexify(work->kkt, (nm_kkt_terms){.pinned = sub->pinned}, least_shift);
-    for (int try = 0; try < MOST_TRIES && sub->shift >= 0 && !nm_must_stop(work->monitor); try++) {
+    for (int try = 0; try < MOST_TRIES && sub->shift >= 0 && sub->effort_left > 0 && !nm_must_stop(work->monitor); try++) {
         const nm_path_event event = trace(sub, lagrangian, work->now.g);
         const double length = event == NM_PATH_END ? nm_largest(work->n, sub->step) : INFINITY;
         /* A step that the constraints dictate does not shrink with the shift. */

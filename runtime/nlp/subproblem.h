@@ -21,6 +21,7 @@ typedef struct {
 
     /* A bound on the multipliers makes the constraints elastic: it is the price of violating them. */
     double price;
+    long effort_left; /* for all its paths together */
     double shift, dual_shift, last_shift;
 
     double *step, *multipliers, *linear; /* the result: x's change, the new y, and g + J step */

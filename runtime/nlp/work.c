@@ -84,6 +84,7 @@ bool nm_nlp_accept(nm_nlp_work *work)
     work->now = work->trial;
     work->trial = old;
     nm_swap(&work->trial.x, &work->previous);
+    work->previous_error = work->error;
     return true;
 }
 
@@ -145,6 +146,7 @@ bool nm_nlp_start(nm_nlp_work *work, const double *x, const double *y, bool scal
         work->y[i] = isfinite(given > 0 ? work->row_upper[i] : work->row_lower[i]) ? given : 0;
     }
     work->curves_up = false;
+    work->previous_error = INFINITY;
     nm_nlp_assess(work);
     return true;
 }
@@ -223,11 +225,6 @@ bool nm_nlp_is_acceptable(const nm_nlp_work *work)
     return work->infeasibility <= tolerance && work->error <= ACCEPTABLE_FACTOR * tolerance;
 }
 
-bool nm_nlp_is_diverging(const nm_nlp_work *work)
-{
-    return nm_largest(work->n, work->now.x) > NM_FAR_AWAY || (work->now.f < -1e10 * NM_FAR_AWAY && work->infeasibility <= 1);
-}
-
 void nm_nlp_log(nm_nlp_work *work, const char *phase, double step, const char *note)
 {
     nm_log(work->monitor, phase, work->error, work->now.f / work->weight, step, note);
@@ -235,15 +232,26 @@ void nm_nlp_log(nm_nlp_work *work, const char *phase, double step, const char *n
 
 nm_headway nm_headway_start(void)
 {
-    return (nm_headway){INFINITY, INFINITY, INFINITY, 0};
+    return (nm_headway){INFINITY, INFINITY, INFINITY, 0, INFINITY, 0};
 }
 
-int nm_headway_idle(nm_headway *headway, const nm_nlp_work *work)
+bool nm_headway_lost(nm_headway *headway, const nm_nlp_work *work, int patience)
 {
     const double f = work->now.f;
-    const bool changed = !(fabs(f - headway->objective) <= 1e-8 * fabs(f));
-    if (changed || work->error < 0.9 * headway->error || work->now.violation < 0.9 * headway->violation)
-        *headway = (nm_headway){changed ? work->error : nm_min(work->error, headway->error), f,
-                                changed ? work->now.violation : nm_min(work->now.violation, headway->violation), -1};
-    return ++headway->idle;
+    const bool changed = !(fabs(f - headway->objective) <= 1e-8 * fabs(f)), acceptable = nm_nlp_is_acceptable(work);
+    headway->idle++;
+    if (changed || work->error < 0.9 * headway->error || work->now.violation < 0.9 * headway->violation) {
+        headway->error = changed ? work->error : nm_min(work->error, headway->error);
+        headway->violation = changed ? work->now.violation : nm_min(work->now.violation, headway->violation);
+        headway->objective = f;
+        headway->idle = 0;
+    }
+    if (work->error < 0.5 * headway->least_error) {
+        headway->least_error = work->error;
+        headway->acceptable = 0;
+    }
+    headway->acceptable += acceptable;
+    /* Small problems can afford to crawl on toward the full tolerance for longer. */
+    const bool enough = headway->acceptable > patience + 100000 / (100 + work->n + work->m);
+    return headway->idle > patience || (acceptable && (enough || headway->idle > patience / 4));
 }

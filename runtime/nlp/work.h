@@ -37,6 +37,7 @@ typedef struct {
     double *spare[2]; /* n + m each */
 
     double infeasibility, error; /* at `now`, after nm_nlp_assess; the error covers all the conditions */
+    double previous_error;
     bool curves_up;              /* the latest step needed no change of the Hessian */
     nm_answer best;
     struct nm_kkt *kkt;
@@ -64,26 +65,35 @@ void nm_nlp_assess(nm_nlp_work *work);
 /* Whether `now` meets the tolerance; or, failing that, the wider one that ends a stalled search. */
 bool nm_nlp_is_solved(const nm_nlp_work *work);
 bool nm_nlp_is_acceptable(const nm_nlp_work *work);
-bool nm_nlp_is_diverging(const nm_nlp_work *work);
 
 void nm_nlp_save(const nm_nlp_work *work, nm_answer *answer);
 void nm_nlp_log(nm_nlp_work *work, const char *phase, double step, const char *note);
 double nm_nlp_violation(const nm_nlp_work *work, const double *g);
 
-/* Counts iterations in which neither the error nor the objective has fallen to a new low. */
+/* Counts iterations in which neither the error nor the objective has moved on. */
 typedef struct {
     double error, objective, violation;
     int idle;
+    double least_error;
+    int acceptable; /* such points since the least error was last halved */
 } nm_headway;
 
 nm_headway nm_headway_start(void);
-int nm_headway_idle(nm_headway *headway, const nm_nlp_work *work);
 
-/* search.c: the path search. */
-nm_outcome nm_nlp_search(nm_nlp_work *work, long most_iterations);
+/* Takes note of the current point. True if a search with this patience should end there. */
+bool nm_headway_lost(nm_headway *headway, const nm_nlp_work *work, int patience);
+
+/* search.c: the path search, within a number of iterations and an effort as nm_path counts it. */
+nm_outcome nm_nlp_search(nm_nlp_work *work, long most_iterations, long most_effort);
 
 /* interior.c: the crash phase, from a first barrier parameter. */
-nm_outcome nm_nlp_crash(nm_nlp_work *work, double barrier);
+nm_outcome nm_nlp_crash(nm_nlp_work *work, double barrier, bool may_adapt);
+
+/* fading.c: for a point that meets the tolerance, NM_SOLVED at it or at a better one, or NM_UNBOUNDED. */
+nm_outcome nm_nlp_confirm(nm_nlp_work *work);
+
+/* Whether the iterates have run off, or are far along a feasible ray on which the objective falls. */
+bool nm_nlp_is_diverging(nm_nlp_work *work);
 
 /* saddle.c: from a stationary point, a step down along negative curvature. False if none is found. */
 bool nm_nlp_leave_saddle(nm_nlp_work *work);

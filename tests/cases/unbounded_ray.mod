@@ -1,0 +1,7 @@
+# A linear program with no bottom.
+# expect: unsolved
+# mentions: unbounded
+var x >= 0;
+var y >= 0;
+minimize cost: y - 2 * x;
+subject to near: x - y <= 3;

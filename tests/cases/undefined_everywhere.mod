@@ -1,0 +1,7 @@
+# The logarithm's argument is negative at every point.
+# expect: unsolved
+# mentions: evaluation_error
+# mentions: level
+# mentions: log(-1)
+var x;
+subject to level: log(-1 - x^2) = 0;

@@ -1,0 +1,60 @@
+/* Each model in tests/cases states its right answer in comments:
+ *   # expect: solved | unsolved | error      # value: NAME NUMBER      # mentions: TEXT */
+#include "tests/support/command.h"
+
+#include <glob.h>
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+
+static void check_case(const char *path, const char *method)
+{
+    const char *text = read_file(path), *label = format("%s by %s", strrchr(path, '/') + 1, method);
+    const outcome run = NORMAP("solve", path, "--json", "-", "--quiet", "--method", method);
+    const int wanted = strstr(text, "# expect: solved") ? 0 : strstr(text, "# expect: unsolved") ? 1 : 2;
+    ASSERT_CONTAINS(text, "# expect: ");
+    check_close(run.status, wanted, 0, format("the exit status of %s", label), __FILE__, __LINE__);
+    for (const char *line = text; (line = strstr(line, "# value: ")); line++) {
+        const char *name = line + strlen("# value: "), *key = format("%.*s", (int)strcspn(name, " "), name);
+        const double value = strtod(name + strlen(key), NULL);
+        check_close(json_number(run.out, key), value, 1e-4 * fmax(1, fabs(value)), format("%s in %s", key, label), __FILE__, __LINE__);
+    }
+    for (const char *line = text; (line = strstr(line, "# mentions: ")); line++) {
+        const char *words = line + strlen("# mentions: ");
+        ASSERT_CONTAINS(run.err, format("%.*s", (int)strcspn(words, "\n"), words));
+    }
+}
+
+static void check_all(const char *method)
+{
+    glob_t found;
+    CU_ASSERT_EQUAL_FATAL(glob(source_path("tests/cases/*.mod"), 0, NULL, &found), 0);
+    for (size_t i = 0; i < found.gl_pathc; i++)
+        check_case(found.gl_pathv[i], method);
+    globfree(&found);
+}
+
+static void test_cases_by_default(void)
+{
+    check_all("auto");
+}
+
+static void test_cases_without_crash(void)
+{
+    check_all("path");
+}
+
+/* Its own optimality conditions: each used route costs the market's price less the mill's rent. */
+static void test_transport_example(void)
+{
+    const outcome run = NORMAP("solve", source_path("models/transport.mod"), "--json", "-");
+    ASSERT_CLOSE(json_number(run.out, "ship['north','coast']"), 175, 1e-6);
+    ASSERT_CLOSE(json_number(run.out, "ship['south','city']"), 275, 1e-6);
+    ASSERT_CLOSE(json_number(run.out, "delivery['coast']"), 6 + 0.01 * 25, 1e-6);
+    ASSERT_CLOSE(json_number(run.out, "capacity['north']"), 2 + 0.01 * 175 - (6 + 0.01 * 25), 1e-6);
+}
+
+int main(void)
+{
+    return RUN_TESTS(TEST(test_cases_by_default), TEST(test_cases_without_crash), TEST(test_transport_example));
+}

@@ -1,0 +1,132 @@
+/* The symmetric factorizations against their defining properties. */
+#include "sparse/cholesky.h"
+#include "tests/solver/dense.h"
+#include "tests/support/suite.h"
+
+/* Sparse enough for CHOLMOD's simplicial code, and dense enough for its supernodal code. */
+static const struct {
+    int n;
+    double density;
+} sizes[] = {{1, 1}, {2, 1}, {7, 0.6}, {60, 0.04}, {150, 0.5}, {330, 0.03}};
+
+enum { SIZE_COUNT = sizeof sizes / sizeof *sizes };
+
+/* The diagonal is `diagonal` times the row's other entries, negated in the last `negative` rows. */
+static nm_csc random_symmetric(nm_arena *arena, int which, double diagonal, int negative, uint64_t *seed)
+{
+    const int n = sizes[which].n;
+    double *dense = nm_new_doubles(arena, (int64_t)n * n);
+    for (int j = 0; j < n; j++)
+        for (int i = j + 1; i < n; i++)
+            dense[j * n + i] = dense[i * n + j] = nm_random(seed) < sizes[which].density ? 2 * nm_random(seed) - 1 : 0;
+    for (int j = 0; j < n; j++) {
+        double total = 0.5;
+        for (int i = 0; i < n; i++)
+            total += fabs(dense[j * n + i]);
+        dense[j * n + j] = (j < n - negative ? diagonal : -diagonal) * total;
+    }
+    return compressed(arena, n, dense, true);
+}
+
+/* The latest factors solve (A + diag(added)) x = b with a small backward error. */
+static void check_solves(nm_cholesky *factors, const nm_csc *matrix, const double *added, nm_arena *arena, uint64_t *seed)
+{
+    const int n = matrix->columns;
+    double *x = nm_new_doubles(arena, n), *b = nm_new_doubles(arena, n);
+    for (int i = 0; i < n; i++)
+        x[i] = b[i] = nm_random(seed) - 0.5;
+    CU_ASSERT_EQUAL(nm_cholesky_solve(factors, x), NM_OK);
+    CU_ASSERT(!added || nm_dot(n, x, b) > 0);
+    nm_csc_multiply_symmetric(matrix, -1, x, b);
+    for (int i = 0; added && i < n; i++)
+        b[i] -= added[i] * x[i];
+    ASSERT_CLOSE(nm_norm(n, b), 0, 1e-11 * (1 + nm_norm(n, x)));
+}
+
+static void test_positive_definite_is_left_alone(void)
+{
+    uint64_t seed = 1;
+    for (int which = 0; which < SIZE_COUNT; which++) {
+        nm_arena arena = {0};
+        const nm_csc matrix = random_symmetric(&arena, which, 1.1, 0, &seed);
+        double *added = nm_new_doubles(&arena, matrix.columns);
+        nm_cholesky *factors = nm_cholesky_create(&matrix);
+        CU_ASSERT_EQUAL(nm_cholesky_factor(factors, matrix.value), NM_OK);
+        check_solves(factors, &matrix, NULL, &arena, &seed);
+        CU_ASSERT_EQUAL(nm_cholesky_factor_modified(factors, matrix.value, added), NM_OK);
+        ASSERT_CLOSE(nm_largest(matrix.columns, added), 0, 0);
+        nm_cholesky_free(factors);
+        nm_arena_free(&arena);
+    }
+}
+
+/* Gill, Murray and Wright: E is diagonal, not negative, and at most
+ * (xi / beta + (n - 1) beta)^2 + 2 (gamma + (n - 1) beta^2) + delta. */
+static void check_modified(int which, double diagonal, uint64_t *seed)
+{
+    nm_arena arena = {0};
+    const int n = sizes[which].n;
+    const nm_csc matrix = random_symmetric(&arena, which, diagonal, (n + 1) / 2, seed);
+    double *added = nm_new_doubles(&arena, n), gamma = 0, xi = 0;
+    nm_cholesky *factors = nm_cholesky_create(&matrix);
+    CU_ASSERT_EQUAL(nm_cholesky_factor(factors, matrix.value), NM_SINGULAR);
+    CU_ASSERT_EQUAL(nm_cholesky_factor_modified(factors, matrix.value, added), NM_OK);
+    for (int j = 0; j < n; j++)
+        for (int k = matrix.start[j]; k < matrix.start[j + 1]; k++)
+            *(k == matrix.start[j] ? &gamma : &xi) = fmax(k == matrix.start[j] ? gamma : xi, fabs(matrix.value[k]));
+    const double beta = sqrt(fmax(fmax(gamma, xi / fmax(sqrt(n * n - 1.0), 1)), 1e-15));
+    for (int i = 0; i < n; i++)
+        CU_ASSERT(added[i] >= 0 && added[i] <= pow(xi / beta + (n - 1) * beta, 2) + 2 * (gamma + (n - 1) * beta * beta) + 1e-7);
+    check_solves(factors, &matrix, added, &arena, seed);
+    for (int j = 0; j < n; j++)
+        matrix.value[matrix.start[j]] += added[j] + 1e-10 * (1 + added[j]);
+    CU_ASSERT_EQUAL(nm_cholesky_factor(factors, matrix.value), NM_OK);
+    nm_cholesky_free(factors);
+    nm_arena_free(&arena);
+}
+
+static void test_modified_is_positive_definite_and_bounded(void)
+{
+    uint64_t seed = 2;
+    for (int which = 0; which < SIZE_COUNT; which++)
+        for (int k = 0; k < 3; k++)
+            check_modified(which, k * k * 0.1, &seed);
+}
+
+/* For [0 1; 1 0], beta^2 = 1/sqrt(3). The first pivot becomes sqrt(3), leaving -1/sqrt(3), which is flipped.
+ * A floor on the pivots alone would give a tiny first one and a huge second. */
+static void test_modified_looks_down_the_column(void)
+{
+    nm_arena arena = {0};
+    const nm_csc matrix = compressed(&arena, 2, (const double[]){0, 1, 1, 0}, true);
+    double added[2];
+    nm_cholesky *factors = nm_cholesky_create(&matrix);
+    CU_ASSERT_EQUAL(nm_cholesky_factor_modified(factors, matrix.value, added), NM_OK);
+    ASSERT_CLOSE(fmax(added[0], added[1]), sqrt(3), 1e-14);
+    ASSERT_CLOSE(fmin(added[0], added[1]), 2 / sqrt(3), 1e-14);
+    nm_cholesky_free(factors);
+    nm_arena_free(&arena);
+}
+
+/* By Gershgorin's theorem a dominant diagonal gives the eigenvalues its signs. */
+static void test_signed_factors_count_negative_eigenvalues(void)
+{
+    uint64_t seed = 3;
+    for (int which = 0; which < SIZE_COUNT; which++) {
+        nm_arena arena = {0};
+        const int negative = sizes[which].n / 3;
+        const nm_csc matrix = random_symmetric(&arena, which, 1.1, negative, &seed);
+        nm_cholesky *factors = nm_cholesky_create(&matrix);
+        CU_ASSERT_EQUAL(nm_cholesky_factor_signed(factors, matrix.value, negative + 1), NM_SINGULAR);
+        CU_ASSERT_EQUAL(nm_cholesky_factor_signed(factors, matrix.value, negative), NM_OK);
+        check_solves(factors, &matrix, NULL, &arena, &seed);
+        nm_cholesky_free(factors);
+        nm_arena_free(&arena);
+    }
+}
+
+int main(void)
+{
+    return RUN_TESTS(TEST(test_positive_definite_is_left_alone), TEST(test_modified_is_positive_definite_and_bounded), TEST(test_modified_looks_down_the_column),
+                     TEST(test_signed_factors_count_negative_eigenvalues));
+}

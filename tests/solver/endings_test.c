@@ -1,0 +1,84 @@
+/* Limits and interruptions: each ends with its own status, exit 1, and the best point. */
+#include "tests/support/command.h"
+
+#include <signal.h>
+#include <string.h>
+#include <time.h>
+
+static const char valley[] = "var x := -1.2; var y := 1; minimize f: 100 * (y - x^2)^2 + (1 - x)^2;";
+
+static void test_no_iterations_reports_the_start(void)
+{
+    const char *const methods[] = {"auto", "path", "paper", "local"};
+    for (int i = 0; i < 4; i++) {
+        const outcome program = SOLVE(valley, "--max-iterations", "0", "--method", methods[i]);
+        const outcome pair = SOLVE("var x := 3; c: x >= 0 complements x - 1 >= 0;", "--max-iterations", "0", "--method", methods[i]);
+        CU_ASSERT(program.status == 1 && pair.status == 1);
+        ASSERT_CONTAINS(program.out, "iteration_limit");
+        ASSERT_CLOSE(json_number(program.out, "objective"), 24.2, 1e-12);
+        ASSERT_CLOSE(json_number(pair.out, "residual"), 2, 0);
+        ASSERT_CLOSE(json_number(pair.out, "x"), 3, 0);
+    }
+}
+
+static void test_start_that_is_a_solution(void)
+{
+    const outcome run = SOLVE("var x := 1; c: x >= 0 complements x - 1 >= 0;", "--max-iterations", "0");
+    CU_ASSERT_EQUAL(run.status, 0);
+}
+
+static void test_iteration_limit_keeps_the_best_point(void)
+{
+    const outcome run = SOLVE(valley, "--max-iterations", "3");
+    ASSERT_CLOSE(json_number(run.out, "iterations"), 3, 0);
+    CU_ASSERT(json_number(run.out, "objective") < 24.2);
+    ASSERT_CONTAINS(run.err, "--max-iterations");
+}
+
+static void test_time_limit(void)
+{
+    const outcome run = SOLVE(valley, "--time-limit", "0");
+    CU_ASSERT_EQUAL(run.status, 1);
+    ASSERT_CONTAINS(run.out, "time_limit");
+    ASSERT_CLOSE(json_number(run.out, "x"), -1.2, 0);
+}
+
+/* Pivoting alone takes many minutes at this size, so the signal comes first. */
+static void test_interrupt_still_writes_the_result(void)
+{
+    const pid_t child = start_command((const char *[]){build_path("normap"), "solve", source_path("tests/bench/membrane.mod"), "--set", "N=300", "--method", "path", "--json", "result.json", NULL});
+    for (int wait = 0; wait < 6000 && !strstr(read_file(format(".output-%ld-2", (long)child)), "start"); wait++)
+        nanosleep(&(struct timespec){0, 10000000}, NULL);
+    kill(child, SIGINT);
+    CU_ASSERT_EQUAL(finish_command(child).status, 1);
+    ASSERT_CONTAINS(read_file("result.json"), "\"status\": \"interrupted\"");
+    ASSERT_CONTAINS(read_file("result.json"), "\"u[300,300]\"");
+}
+
+/* Newton's first step goes from 10 to 10 - 10 log(10), where the logarithm is undefined. */
+static void test_undefined_value_shortens_the_step(void)
+{
+    const char *const methods[] = {"auto", "path", "paper"};
+    for (int i = 0; i < 3; i++) {
+        ASSERT_CLOSE(json_number(SOLVE("var x := 10; c: log(x) = 0;", "--method", methods[i]).out, "x"), 1, 1e-5);
+        ASSERT_CLOSE(json_number(SOLVE("var x := 10; minimize f: x * log(x) - x;", "--method", methods[i]).out, "x"), 1, 1e-5);
+    }
+}
+
+static void test_papers_methods_refuse_a_fading_slope_too(void)
+{
+    CU_ASSERT_EQUAL(SOLVE("var x := 1; c: 1 / x = 0;", "--method", "paper").status, 1);
+    CU_ASSERT_EQUAL(SOLVE("var x := 2; maximize f: log(x);", "--method", "local").status, 1);
+}
+
+static void test_nothing_to_solve(void)
+{
+    CU_ASSERT_EQUAL(SOLVE("param p := 1;").status, 0);
+    ASSERT_CLOSE(json_number(SOLVE("var x >= 2, <= 2; minimize f: x^2;").out, "objective"), 4, 0);
+}
+
+int main(void)
+{
+    return RUN_TESTS(TEST(test_no_iterations_reports_the_start), TEST(test_start_that_is_a_solution), TEST(test_iteration_limit_keeps_the_best_point), TEST(test_time_limit),
+                     TEST(test_interrupt_still_writes_the_result), TEST(test_undefined_value_shortens_the_step), TEST(test_papers_methods_refuse_a_fading_slope_too), TEST(test_nothing_to_solve));
+}
