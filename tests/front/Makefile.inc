@@ -1,1 +1,6 @@
 # The language, the compiler and the command.
+check_PROGRAMS += tests/front/commands_test
+check_PROGRAMS += tests/front/data_test
+check_PROGRAMS += tests/front/derivatives_test
+check_PROGRAMS += tests/front/language_test
+check_PROGRAMS += tests/front/messages_test

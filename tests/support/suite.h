@@ -18,6 +18,9 @@ typedef struct {
 
 int run_suite(const char *name, const test_case *tests);
 
+/* The number of rows in a table of cases. */
+#define ROWS_IN(table) (sizeof(table) / sizeof *(table))
+
 /* An absolute path under the source tree, or the build tree. It lasts until the suite ends. */
 const char *source_path(const char *relative);
 const char *build_path(const char *relative);

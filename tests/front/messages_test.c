@@ -1,0 +1,107 @@
+/* Mistakes, refused features and limits: each exits with 2 and says where and why. */
+#include "tests/support/command.h"
+
+#include <string.h>
+
+static void expect_refusal(const char *model, const char *part)
+{
+    const outcome run = SOLVE(model);
+    const char *seen = format("%.200s\nexit %d\n%s", model, run.status, run.err);
+    ASSERT_CONTAINS(seen, "\nexit 2\n");
+    ASSERT_CONTAINS(seen, "model.mod:1:");
+    ASSERT_CONTAINS(run.err, "^");
+    ASSERT_CONTAINS(run.err, part);
+}
+
+static void mistakes_are_explained(void)
+{
+    static const char *const cases[][2] = {
+        {"param cost := 1; var x; minimize f: cots * x;", "did you mean 'cost'"},
+        {"var stock {1..2}; balance {t in 1..2}: stock[t] = stock[t-1];", "stock[0]"},
+        {"var stock {1..2}; balance {t in 1..2}: stock[t] = stock[t-1];", "balance[1]"},
+        {"param p {1..2}; var x; c: x = p[2];", "p[2]"},
+        {"param p; var x; c: x = p; data; param p := NaN;", "NaN"},
+        {"param p := sqrt(-1); var x; c: x = p;", "sqrt"},
+        {"param p > 0; var x; c: x = p; data; param p := -1;", "> 0"},
+        {"param p integer := 1.5; var x; c: x = p;", "integer"},
+        {"set S within 1..2; var x {S}; data; set S := 1 3;", "3"},
+        {"param p := 1; check p > 2;", "1 > 2 is false"},
+        {"var x >= 2, <= 1; minimize f: x;", "bound"},
+        {"var x; var spare; c: x >= 0 complements x + spare >= 0;", "spare"},
+        {"var x; minimize f: x; c: x >= 0 complements x >= 1;", "MPEC"},
+        {"var x; c: x >= 0 complements x + 1;", "complements"},
+        {"var x; c: x < 1;", "<"},
+        {"var x; var x;", "already"},
+        {"var x {1..2}; c: x[1,1] = 0;", "subscript"},
+        {"var x; param p := x; c: x = p;", "variable"},
+        {"var x; minimize f: 2x;", "'*'"},
+        {"var x; minimize f: (x;", "never closed"},
+        {"parm p;", "did you mean 'param'"},
+        {"set S := {1, 2}; print next(2, S);", "S"},
+        {"param p {1..2}; data; param p := 1 5 1 6;", "p[1]"},
+        {"param p {1..2}; data; param p := 3 5;", "p[3]"},
+        {"printf '%n', 1;", "conversion"},
+        {"break;", "loop"},
+        {"include absent.mod;", "absent.mod"},
+    };
+    for (size_t i = 0; i < ROWS_IN(cases); i++)
+        expect_refusal(cases[i][0], cases[i][1]);
+}
+
+static void other_features_are_refused_by_name(void)
+{
+    static const char *const cases[][2] = {
+        {"var x; minimize f: <<0; -1, 1>> x;", "piecewise"},
+        {"function f;", "imported functions"},
+        {"node n {1..2};", "network"},
+        {"arc a >= 0;", "network"},
+        {"param p := Uniform(0, 1);", "random"},
+        {"table t IN: [a];", "tables"},
+        {"problem p: x;", "named problems"},
+        {"shell 'true';", "other programs"},
+        {"print 1 > out;", "file"},
+        {"print 1 >> out;", "file"},
+        {"print 'a' & 'b';", "not supported"},
+        {"print substr('a', 1);", "string functions"},
+        {"var x; c: x = 1 ==> x = 2;", "not supported"},
+        {"var x; c: x = 1 or x = 2;", "not supported"},
+        {"set S := interval [0, 1];", "infinite sets"},
+        {"set S := Reals;", "infinite sets"},
+        {"set T ordered; set S ordered by T;", "ordered by"},
+        {"var x in {1, 3};", "not supported"},
+        {"var x; print x.rc;", "rc"},
+        {"var x; minimize f: x^2; print solve_result;", "not supported"},
+        {"var x; print _nvars;", "not supported"},
+        {"var x; c: to_come + x = 1;", "columnwise"},
+        {"var x; c {if 1 > 0}: x = 1;", "not supported"},
+        {"var x; c: count {i in 1..2} (x > i) = 1;", "counting"},
+        {"reset;", "not supported"},
+    };
+    for (size_t i = 0; i < ROWS_IN(cases); i++)
+        expect_refusal(cases[i][0], cases[i][1]);
+}
+
+static void one_run_reports_several_mistakes(void)
+{
+    const outcome run = SOLVE("var x;\nc: y = 1;\nd: x = z;\n");
+    CU_ASSERT_EQUAL(run.status, 2);
+    ASSERT_CONTAINS(run.err, "model.mod:2:4:");
+    ASSERT_CONTAINS(run.err, "model.mod:3:8:");
+}
+
+static void limits_end_in_a_refusal(void)
+{
+    enum { DEPTH = 1000000 };
+    char *open = format("%*s", DEPTH, ""), *close = format("%*s", DEPTH, "");
+    memset(open, '(', DEPTH);
+    memset(close, ')', DEPTH);
+    expect_refusal(format("param p := %s1%s;", open, close), "limit");
+    expect_refusal("var x {1..1e6, 1..1e6};", "limit");
+    expect_refusal("param p {i in 1..2} := p[3-i]; print p[1];", "itself");
+    expect_refusal("include model.mod;", "itself");
+}
+
+int main(void)
+{
+    return RUN_TESTS(TEST(mistakes_are_explained), TEST(other_features_are_refused_by_name), TEST(one_run_reports_several_mistakes), TEST(limits_end_in_a_refusal));
+}
