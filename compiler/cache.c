@@ -92,7 +92,8 @@ static bool is_sealed(const char *path)
 /* The cache's folder, if there is one that only this user can write to. */
 static const char *private_folder(nm_context *context)
 {
-    static const char *const places[][2] = {{"NORMAP_CACHE", ""}, {"XDG_CACHE_HOME", "/normap"}, {"HOME", "/.cache/normap"}};
+    static const char *const places[][2] = {
+        {"NORMAP_CACHE", ""}, {"XDG_CACHE_HOME", "/normap"}, {"HOME", "/.cache/normap"}};
     nm_text folder = {0};
     struct stat about;
     for (size_t i = 0; i < sizeof places / sizeof *places && !folder.length; i++) {
@@ -107,7 +108,9 @@ static const char *private_folder(nm_context *context)
         (void)mkdir(folder.data, 0700);
         folder.data[at] = '/';
     }
-    return folder.length && stat(folder.data, &about) == 0 && is_ours(&about) && access(folder.data, W_OK | X_OK) == 0 ? folder.data : NULL;
+    return folder.length && stat(folder.data, &about) == 0 && is_ours(&about) && access(folder.data, W_OK | X_OK) == 0
+               ? folder.data
+               : NULL;
 }
 
 typedef struct {
@@ -145,7 +148,8 @@ static void load_uncached(entry *it)
     char *slash = strrchr(it->path.data, '/');
     *slash = '\0';
     if (!mkdtemp(it->path.data))
-        nm_session_abort(it->session, "cannot make a folder for the compiled model in '%s': %s", it->path.data, strerror(errno));
+        nm_session_abort(it->session, "cannot make a folder for the compiled model in '%s': %s", it->path.data,
+                         strerror(errno));
     *slash = '/';
     const bool loaded = nm_try(context, compile_and_load, it);
     unlink(it->path.data);
@@ -160,7 +164,9 @@ void nm_load_kernels(nm_session *session)
     nm_context *context = &session->model.context;
     entry it = {.session = session};
     nm_emit_source(&session->model, (nm_emission){.prefix = "model"}, &it.source);
-    it.command = nm_compiler_command(session, it.source.length > LARGE_SOURCE ? "-std=c11 -O0 -pipe -fPIC -shared" : "-std=c11 -O2 -fno-math-errno -pipe -fPIC -shared");
+    it.command = nm_compiler_command(session, it.source.length > LARGE_SOURCE
+                                                  ? "-std=c11 -O0 -pipe -fPIC -shared"
+                                                  : "-std=c11 -O2 -fno-math-errno -pipe -fPIC -shared");
     const char *folder = private_folder(context);
     if (folder) {
         const digest key = key_of(context, &it.command, &it.source);

@@ -36,7 +36,8 @@ static void put_roll(const inspection *job, const char *title, const roll *list)
 
 static void put_sizes(const inspection *job, double objective)
 {
-    static const char *const kinds[] = {"a nonlinear program", "constraints with no objective", "a complementarity problem", "an objective with complements"};
+    static const char *const kinds[] = {"a nonlinear program", "constraints with no objective",
+                                        "a complementarity problem", "an objective with complements"};
     const nm_instance *instance = &job->session->solution.instance;
     long fixed = 0, pairs = 0, equations = 0;
     for (nm_index j = 0; j < instance->variable_count; j++)
@@ -45,18 +46,22 @@ static void put_sizes(const inspection *job, double objective)
         pairs += instance->rows.at[i].partner >= 0;
         equations += instance->rows.at[i].partner < 0 && instance->rows.at[i].lower == instance->rows.at[i].upper;
     }
-    nm_text_format(&job->model->context, job->out, "kind: %s (%s)\nvariables: %d (%ld fixed)\nconstraints: %d (%ld equations, %ld inequalities, %ld complementarity pairs)\n",
-                   nm_kind_code(instance->kind), kinds[instance->kind], instance->variable_count, fixed, instance->rows.count, equations,
-                   instance->rows.count - equations - pairs, pairs);
+    nm_text_format(
+        &job->model->context, job->out,
+        "kind: %s (%s)\nvariables: %d (%ld fixed)\nconstraints: %d (%ld equations, %ld inequalities, %ld complementarity pairs)\n",
+        nm_kind_code(instance->kind), kinds[instance->kind], instance->variable_count, fixed, instance->rows.count,
+        equations, instance->rows.count - equations - pairs, pairs);
     if (instance->objective >= 0)
-        nm_text_format(&job->model->context, job->out, "objective at the start: %s = %.10g\n", nm_instance_text(job->model, instance->objective_member), objective);
+        nm_text_format(&job->model->context, job->out, "objective at the start: %s = %.10g\n",
+                       nm_instance_text(job->model, instance->objective_member), objective);
 }
 
 static void put_start(const inspection *job)
 {
     nm_tape *tape = &job->session->solution.tape;
     const nm_worst worst = nm_worst_residuals(tape, true);
-    nm_text_add(&job->model->context, job->out, worst.count ? "worst residuals at the start:\n" : "worst residuals at the start: none\n");
+    nm_text_add(&job->model->context, job->out,
+                worst.count ? "worst residuals at the start:\n" : "worst residuals at the start: none\n");
     nm_worst_list(job->model, &worst, 0, job->out);
     nm_explain_undefined(tape, tape->instance->fixed, job->out);
 }
@@ -69,7 +74,8 @@ static nm_member row_of_output(const nm_form *form, nm_index output)
 static void put_extreme(const inspection *job, const char *title, nm_index output, nm_index place)
 {
     const nm_form *form = &job->session->solution.form;
-    const nm_member variable = nm_variable_member(form->instance, form->chain.slot_of[form->chain.jacobian.index[place]]);
+    const nm_member variable =
+        nm_variable_member(form->instance, form->chain.slot_of[form->chain.jacobian.index[place]]);
     nm_text_format(&job->model->context, job->out, "%s Jacobian entry: %.6g, of %s by %s\n", title, form->slopes[place],
                    nm_instance_text(job->model, row_of_output(form, output)), nm_instance_text(job->model, variable));
 }
@@ -84,13 +90,15 @@ static void put_jacobian(const inspection *job)
     nm_chain_jacobian(&form->chain, form->slopes);
     nm_text_format(&job->model->context, job->out, "nonzeros: %d in the Jacobian", nm_csc_count(jacobian));
     if (solution->as_program)
-        nm_text_format(&job->model->context, job->out, ", %d in the Hessian's lower triangle with its diagonal", nm_csc_count(&form->chain.hessian));
+        nm_text_format(&job->model->context, job->out, ", %d in the Hessian's lower triangle with its diagonal",
+                       nm_csc_count(&form->chain.hessian));
     nm_text_add(&job->model->context, job->out, "\n");
     for (nm_index output = 0; output < form->chain.output_count; output++) {
         for (nm_index k = jacobian->start[output]; k < jacobian->start[output + 1]; k++) {
             const double size = fabs(form->slopes[k]);
             for (int end = 0; end < 2 && size > 0 && jacobian->index[k] < form->chain.free_count; end++) {
-                if (places[end] < 0 || (end ? size < fabs(form->slopes[places[end]]) : size > fabs(form->slopes[places[end]]))) {
+                if (places[end] < 0 ||
+                    (end ? size < fabs(form->slopes[places[end]]) : size > fabs(form->slopes[places[end]]))) {
                     places[end] = k;
                     outputs[end] = output;
                 }
@@ -147,7 +155,8 @@ static void say_and_clear(const inspection *job)
 static void write_json(const inspection *job, double objective)
 {
     const nm_instance *instance = &job->session->solution.instance;
-    nm_text_format(&job->model->context, job->out, "{\"kind\": \"%s\", \"variables\": %d, \"constraints\": %d, \"objective_at_start\": ",
+    nm_text_format(&job->model->context, job->out,
+                   "{\"kind\": \"%s\", \"variables\": %d, \"constraints\": %d, \"objective_at_start\": ",
                    nm_kind_code(instance->kind), instance->variable_count, instance->rows.count);
     nm_json_number(&job->model->context, job->out, objective);
     nm_text_add(&job->model->context, job->out, "}\n");
@@ -163,7 +172,8 @@ static bool inspect(void *self)
     as_written.max_iterations = 0;
     nm_solution_expand(solution, job.model, session->kernels);
     nm_tape_forward(&solution->tape, false);
-    const double objective = solution->instance.objective < 0 ? NAN : solution->tape.value[solution->instance.objective];
+    const double objective =
+        solution->instance.objective < 0 ? NAN : solution->tape.value[solution->instance.objective];
     nm_text_clear(&job.model->context, job.out);
     if (session->json.stream)
         write_json(&job, objective);

@@ -78,7 +78,8 @@ static void predict_second(const comparison *job, double *hessian, double *produ
     nm_csc_multiply_symmetric(&matrix, 1, job->direction, product);
     for (nm_index row = jacobian->columns - 1; row >= chain->output_count; row--)
         for (nm_index k = jacobian->start[row]; k < jacobian->start[row + 1] - 1; k++)
-            product[jacobian->index[k]] += job->form->slopes[k] * product[chain->free_count + row - chain->output_count];
+            product[jacobian->index[k]] +=
+                job->form->slopes[k] * product[chain->free_count + row - chain->output_count];
     nm_copy(chain->free_count, product, job->orders[1].rate);
     nm_fill(chain->free_count, 1e-3 * nm_largest(chain->free_count, product), job->orders[1].size_of_terms);
 }
@@ -107,8 +108,10 @@ static void compare(comparison *job)
         sample(job, -step, job->orders[0].behind, job->orders[1].behind);
         for (order *it = job->orders; it < job->orders + 2; it++) {
             for (nm_index k = 0; k < it->size; k++) {
-                const double estimate = (it->ahead[k] - it->behind[k]) / (2 * step), noise = 1e-15 * fabs(it->ahead[k]) / step;
-                const double error = nm_max(fabs(estimate - it->rate[k]) - (s ? 0 : noise), 0) / (1 + it->size_of_terms[k] + fabs(estimate));
+                const double estimate = (it->ahead[k] - it->behind[k]) / (2 * step),
+                             noise = 1e-15 * fabs(it->ahead[k]) / step;
+                const double error = nm_max(fabs(estimate - it->rate[k]) - (s ? 0 : noise), 0) /
+                                     (1 + it->size_of_terms[k] + fabs(estimate));
                 it->error[k] = s == 0 ? NAN : it->error[k];
                 if (isfinite(estimate))
                     it->error[k] = fmin(isfinite(it->rate[k]) ? error : INFINITY, it->error[k]);
@@ -133,16 +136,22 @@ static bool report(const comparison *job, const order *it, nm_text *out)
     if (!it->size)
         return true;
     nm_text_format(context, out, "%s derivatives %s finite differences: largest relative error %.1e", it->title,
-                   !it->compared ? "could not be compared with" : agree ? "agree with" : "DIFFER from", it->worst);
+                   !it->compared ? "could not be compared with"
+                   : agree       ? "agree with"
+                                 : "DIFFER from",
+                   it->worst);
     if (!agree) {
         const nm_index k = it->where;
-        const nm_member member = it != job->orders ? nm_variable_member(instance, form->chain.slot_of[k])
-                                 : k == form->chain.output_count ? instance->objective_member
-                                 : instance->rows.at[form->components ? form->components[k].row : form->rows[k]].member;
+        const nm_member member =
+            it != job->orders ? nm_variable_member(instance, form->chain.slot_of[k])
+            : k == form->chain.output_count
+                ? instance->objective_member
+                : instance->rows.at[form->components ? form->components[k].row : form->rows[k]].member;
         nm_text_format(context, out, ", at %s", nm_instance_text(instance->model, member));
     }
     if (it->compared < (long)DIRECTIONS * it->size)
-        nm_text_format(context, out, "; %ld of %ld comparisons were undefined", (long)DIRECTIONS * it->size - it->compared, (long)DIRECTIONS * it->size);
+        nm_text_format(context, out, "; %ld of %ld comparisons were undefined",
+                       (long)DIRECTIONS * it->size - it->compared, (long)DIRECTIONS * it->size);
     nm_text_add(context, out, "\n");
     return agree;
 }
@@ -152,11 +161,18 @@ bool nm_compare_derivatives(nm_solution *solution, nm_text *out)
     nm_form *form = &solution->form;
     nm_arena *arena = &form->arena;
     const nm_chain *chain = &form->chain;
-    const nm_box box = {chain->free_count, solution->as_program ? form->program.lower : form->mcp.lower, solution->as_program ? form->program.upper : form->mcp.upper};
-    comparison job = {solution, form, nm_new_doubles(arena, chain->columns), nm_new_doubles(arena, chain->columns), nm_new_doubles(arena, chain->columns),
+    const nm_box box = {chain->free_count, solution->as_program ? form->program.lower : form->mcp.lower,
+                        solution->as_program ? form->program.upper : form->mcp.upper};
+    comparison job = {solution,
+                      form,
+                      nm_new_doubles(arena, chain->columns),
+                      nm_new_doubles(arena, chain->columns),
+                      nm_new_doubles(arena, chain->columns),
                       nm_new_doubles(arena, chain->output_count + 1),
-                      {{.title = "first", .size = chain->output_count + (form->instance->objective >= 0)}, {.title = "second", .size = solution->as_program ? box.n : 0}}};
-    double *hessian = nm_new_doubles(arena, solution->as_program ? nm_csc_count(&chain->hessian) : 0), *product = nm_new_doubles(arena, chain->columns);
+                      {{.title = "first", .size = chain->output_count + (form->instance->objective >= 0)},
+                       {.title = "second", .size = solution->as_program ? box.n : 0}}};
+    double *hessian = nm_new_doubles(arena, solution->as_program ? nm_csc_count(&chain->hessian) : 0),
+           *product = nm_new_doubles(arena, chain->columns);
     uint64_t seed = 1;
     for (order *it = job.orders; it < job.orders + 2; it++) {
         double **const vectors[] = {&it->rate, &it->size_of_terms, &it->ahead, &it->behind, &it->error};

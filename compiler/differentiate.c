@@ -39,7 +39,9 @@ static int unary_slope(nm_graph *graph, int op, int x, int y)
 {
     switch (op) {
     case NM_OP_NEG: return number(graph, -1);
-    case NM_OP_ABS: return nm_graph_select(graph, nm_graph_binary(graph, NM_OP_LT, x, number(graph, 0)), number(graph, -1), number(graph, 1));
+    case NM_OP_ABS:
+        return nm_graph_select(graph, nm_graph_binary(graph, NM_OP_LT, x, number(graph, 0)), number(graph, -1),
+                               number(graph, 1));
     case NM_OP_SQRT: return over(graph, 0.5, y);
     case NM_OP_EXP: return y;
     case NM_OP_LOG: return over(graph, 1, x);
@@ -54,9 +56,12 @@ static int unary_slope(nm_graph *graph, int op, int x, int y)
     case NM_OP_COSH: return nm_graph_unary(graph, NM_OP_SINH, x);
     case NM_OP_TANH: return one_and_square(graph, NM_OP_SUB, y);
     case NM_OP_ASINH: return inverse_root(graph, one_and_square(graph, NM_OP_ADD, x));
-    case NM_OP_ACOSH: return inverse_root(graph, nm_graph_binary(graph, NM_OP_SUB, product(graph, x, x), number(graph, 1)));
+    case NM_OP_ACOSH:
+        return inverse_root(graph, nm_graph_binary(graph, NM_OP_SUB, product(graph, x, x), number(graph, 1)));
     case NM_OP_ATANH: return over(graph, 1, one_and_square(graph, NM_OP_SUB, x));
-    case NM_OP_ERF: return product(graph, number(graph, M_2_SQRTPI), nm_graph_unary(graph, NM_OP_EXP, negative(graph, product(graph, x, x))));
+    case NM_OP_ERF:
+        return product(graph, number(graph, M_2_SQRTPI),
+                       nm_graph_unary(graph, NM_OP_EXP, negative(graph, product(graph, x, x))));
     default: return number(graph, 0);
     }
 }
@@ -73,9 +78,12 @@ static int binary_slope(nm_graph *graph, int op, int a, int b, int y, bool by_b)
     case NM_OP_POW:
         if (by_b)
             return nm_graph_binary(graph, NM_OP_TIMES, y, nm_graph_unary(graph, NM_OP_LOG, a));
-        return nm_graph_binary(graph, NM_OP_TIMES, b, nm_graph_binary(graph, NM_OP_POW, a, nm_graph_binary(graph, NM_OP_SUB, b, number(graph, 1))));
+        return nm_graph_binary(
+            graph, NM_OP_TIMES, b,
+            nm_graph_binary(graph, NM_OP_POW, a, nm_graph_binary(graph, NM_OP_SUB, b, number(graph, 1))));
     case NM_OP_ATAN2: {
-        const int a_squared = product(graph, a, a), radius = nm_graph_binary(graph, NM_OP_ADD, a_squared, product(graph, b, b));
+        const int a_squared = product(graph, a, a),
+                  radius = nm_graph_binary(graph, NM_OP_ADD, a_squared, product(graph, b, b));
         return nm_graph_binary(graph, NM_OP_DIV, by_b ? negative(graph, a) : b, radius);
     }
     default: return number(graph, 0);
@@ -89,7 +97,11 @@ static int branch_test(nm_graph *graph, nm_node node)
         return node.args[0];
     if (node.op != NM_OP_MIN && node.op != NM_OP_MAX && node.op != NM_OP_LESS)
         return -1;
-    return nm_graph_binary(graph, node.op == NM_OP_MIN ? NM_OP_LE : node.op == NM_OP_MAX ? NM_OP_GE : NM_OP_GT, node.args[0], node.args[1]);
+    return nm_graph_binary(graph,
+                           node.op == NM_OP_MIN   ? NM_OP_LE
+                           : node.op == NM_OP_MAX ? NM_OP_GE
+                                                  : NM_OP_GT,
+                           node.args[0], node.args[1]);
 }
 
 /* amount * (slope of node y by its argument k). Where that is a branch not taken it is exactly 0, and
@@ -103,10 +115,12 @@ static int carry(nm_graph *graph, int y, int k, int amount, bool guarded)
     if (test >= 0 && node.op == NM_OP_LESS)
         return nm_graph_select(graph, test, k ? negative(graph, amount) : amount, zero);
     if (test >= 0)
-        return k == (node.op == NM_OP_SELECT) ? nm_graph_select(graph, test, amount, zero) : nm_graph_select(graph, test, zero, amount);
+        return k == (node.op == NM_OP_SELECT) ? nm_graph_select(graph, test, amount, zero)
+                                              : nm_graph_select(graph, test, zero, amount);
     if (node.op == NM_OP_TIMES)
         return nm_graph_binary(graph, NM_OP_TIMES, k ? node.args[0] : amount, k ? amount : node.args[1]);
-    const int slope = node.args[1] < 0 ? unary_slope(graph, node.op, node.args[0], y) : binary_slope(graph, node.op, node.args[0], node.args[1], y, k);
+    const int slope = node.args[1] < 0 ? unary_slope(graph, node.op, node.args[0], y)
+                                       : binary_slope(graph, node.op, node.args[0], node.args[1], y, k);
     return nm_graph_binary(graph, guarded ? NM_OP_TIMES : NM_OP_MUL, amount, slope);
 }
 
@@ -142,7 +156,8 @@ static int tangent(nm_graph *graph, int y, int input, int *known)
         return known[y] - 1;
     int total = number(graph, node.op == NM_OP_INPUT && node.value == input);
     for (int k = 0; k < 3 && node.args[k] >= 0; k++)
-        total = nm_graph_binary(graph, NM_OP_ADD, total, carry(graph, y, k, tangent(graph, node.args[k], input, known), false));
+        total = nm_graph_binary(graph, NM_OP_ADD, total,
+                                carry(graph, y, k, tangent(graph, node.args[k], input, known), false));
     known[y] = total + 1;
     return total;
 }

@@ -61,7 +61,8 @@ static void put_kernels(nm_model *model, const char *prefix, nm_text *out)
         nm_emit_kernel(context, shape, name.data, second, &kernels, &helpers);
         nm_text_add(context, &table, "    {");
         nm_c_string(context, &table, shape->key, strlen(shape->key));
-        nm_text_format(context, &table, ",\n     %s_value, %s_first, %s%s},\n", name.data, name.data, second ? name.data : "0", second ? "_second" : "");
+        nm_text_format(context, &table, ",\n     %s_value, %s_first, %s%s},\n", name.data, name.data,
+                       second ? name.data : "0", second ? "_second" : "");
     }
     nm_text_add(context, out, "#include <math.h>\n\n");
     nm_emit_helpers(context, helpers, out);
@@ -107,7 +108,8 @@ static void put_text(nm_model *model, const char *prefix, nm_text *out)
         const size_t start = out->length;
         nm_text_add(context, out, "    ");
         nm_c_string(context, out, context->sources.at[number].text, context->sources.at[number].length);
-        nm_text_format(context, out, ",%*s /* from --set */\n", out->length - start < SETTING_COLUMN ? SETTING_COLUMN - (int)(out->length - start) : 0, "");
+        nm_text_format(context, out, ",%*s /* from --set */\n",
+                       out->length - start < SETTING_COLUMN ? SETTING_COLUMN - (int)(out->length - start) : 0, "");
     }
     nm_text_add(context, out, "    0};\n\n");
 }
@@ -116,25 +118,33 @@ void nm_emit_source(nm_model *model, nm_emission how, nm_text *out)
 {
     nm_context *context = &model->context;
     const char *prefix = how.prefix;
-    put_banner(context, out,
-               "\n *\n * Each row of the model is a constant, a linear part and a sum of nonlinear terms. The library reads\n"
-               " * the model's text and data into tables: coefficients for the linear parts, and a record for each\n"
-               " * term. The loops below run over those records. They give the objective, the constraints or F, then\n"
-               " * their gradient and sparse Jacobian, then the sparse Hessian of the Lagrangian.");
+    put_banner(
+        context, out,
+        "\n *\n * Each row of the model is a constant, a linear part and a sum of nonlinear terms. The library reads\n"
+        " * the model's text and data into tables: coefficients for the linear parts, and a record for each\n"
+        " * term. The loops below run over those records. They give the objective, the constraints or F, then\n"
+        " * their gradient and sparse Jacobian, then the sparse Hessian of the Lagrangian.");
     put_kernels(model, prefix, out);
     if (how.with_text)
         put_text(model, prefix, out);
-    nm_text_format(context, out, "extern const normap_module %s_module;\nconst normap_module %s_module = {1, %s_kernels, ", prefix, prefix, prefix);
+    nm_text_format(context, out,
+                   "extern const normap_module %s_module;\nconst normap_module %s_module = {1, %s_kernels, ", prefix,
+                   prefix, prefix);
     if (how.with_text)
         nm_text_format(context, out, "%s_files, %s_settings};\n", prefix, prefix);
     else
         nm_text_add(context, out, "0, 0};\n");
     if (how.with_main)
-        nm_text_format(context, out, "\nint main(int argc, char **argv)\n{\n    return normap_main(&%s_module, argc, argv);\n}\n", prefix);
+        nm_text_format(context, out,
+                       "\nint main(int argc, char **argv)\n{\n    return normap_main(&%s_module, argc, argv);\n}\n",
+                       prefix);
 }
 
 void nm_emit_header(nm_model *model, nm_emission how, nm_text *out)
 {
     put_banner(&model->context, out, "");
-    nm_text_format(&model->context, out, "#ifdef __cplusplus\nextern \"C\" const normap_module %s_module;\n#else\nextern const normap_module %s_module;\n#endif\n", how.prefix, how.prefix);
+    nm_text_format(
+        &model->context, out,
+        "#ifdef __cplusplus\nextern \"C\" const normap_module %s_module;\n#else\nextern const normap_module %s_module;\n#endif\n",
+        how.prefix, how.prefix);
 }

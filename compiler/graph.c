@@ -70,7 +70,9 @@ static int simpler_product(nm_graph *graph, int op, int a, int b)
     if (op == NM_OP_MUL && (nm_graph_is(graph, a, 0) || nm_graph_is(graph, b, 0)))
         return nm_graph_constant(graph, 0);
     if (left.op == NM_OP_NEG || right.op == NM_OP_NEG)
-        return nm_graph_unary(graph, NM_OP_NEG, nm_graph_binary(graph, op, left.op == NM_OP_NEG ? left.args[0] : a, left.op == NM_OP_NEG ? b : right.args[0]));
+        return nm_graph_unary(graph, NM_OP_NEG,
+                              nm_graph_binary(graph, op, left.op == NM_OP_NEG ? left.args[0] : a,
+                                              left.op == NM_OP_NEG ? b : right.args[0]));
     /* One order for a product, with a constant first. */
     const bool swap = left.op == NM_OP_CONSTANT ? fabs(left.value) == 1 : right.op == NM_OP_CONSTANT || a > b;
     return op == NM_OP_MUL && swap ? nm_graph_binary(graph, op, b, a) : -1;
@@ -110,7 +112,9 @@ int nm_graph_shape(nm_graph *graph, const nm_shape *shape)
         const nm_step *step = &shape->steps[i];
         const int arity = nm_operator_of(step->op)->arity;
         top -= arity;
-        stack[top] = arity ? apply(graph, (int)step->op, stack + top, arity) : nm_graph_leaf(graph, (int)step->op, step->op == NM_OP_CONSTANT ? step->value : step->index);
+        stack[top] = arity
+                         ? apply(graph, (int)step->op, stack + top, arity)
+                         : nm_graph_leaf(graph, (int)step->op, step->op == NM_OP_CONSTANT ? step->value : step->index);
     }
     return stack[0];
 }
@@ -122,7 +126,8 @@ static int expanded_power(nm_graph *graph, int base, double exponent)
     if (exponent < 1.5)
         return exponent == 1 ? base : nm_graph_unary(graph, NM_OP_SQRT, base);
     const double part = exponent != floor(exponent) ? 0.5 : floor(exponent / 2);
-    return nm_graph_binary(graph, NM_OP_MUL, expanded_power(graph, base, part), expanded_power(graph, base, exponent - part));
+    return nm_graph_binary(graph, NM_OP_MUL, expanded_power(graph, base, part),
+                           expanded_power(graph, base, exponent - part));
 }
 
 void nm_graph_expand_powers(nm_graph *graph, int *roots, int count)
@@ -135,7 +140,8 @@ void nm_graph_expand_powers(nm_graph *graph, int *roots, int count)
         for (; arity < 3 && node.args[arity] >= 0; arity++)
             node.args[arity] = image[node.args[arity]];
         const nm_node exponent = node.op == NM_OP_POW ? nm_graph_node(graph, node.args[1]) : node;
-        if (node.op == NM_OP_POW && exponent.op == NM_OP_CONSTANT && fabs(exponent.value) <= LARGEST_EXPANDED_POWER && 2 * exponent.value == floor(2 * exponent.value))
+        if (node.op == NM_OP_POW && exponent.op == NM_OP_CONSTANT && fabs(exponent.value) <= LARGEST_EXPANDED_POWER &&
+            2 * exponent.value == floor(2 * exponent.value))
             image[number] = expanded_power(graph, node.args[0], exponent.value);
         else
             image[number] = arity ? apply(graph, node.op, node.args, arity) : number;

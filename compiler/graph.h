@@ -15,7 +15,7 @@ enum {
 
 typedef struct {
     int op;
-    int args[3]; /* -1 where absent */
+    int args[3];  /* -1 where absent */
     double value; /* a constant, or the index of an input or a datum */
 } nm_node;
 

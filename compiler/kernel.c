@@ -18,9 +18,14 @@ static const struct {
     {NM_OP_MAX, "larger", "    return a >= b || isnan(a) ? a : b;\n"},
     {NM_OP_LESS, "excess", "    return a < b ? 0 : a - b;\n"},
     {NM_OP_IDIV, "quotient", "    return trunc(a / b);\n"},
-    {NM_OP_TRUNC_TO, "trunc_to", "    return trunc(a * pow(10, b)) / pow(10, b);\n"},
+    {NM_OP_TRUNC_TO, "trunc_to",
+     "    const double unit = pow(10, fmin(fabs(trunc(b)), 308)), up = b < 0 ? 1 : unit, down = b < 0 ? unit : 1;\n"
+     "    const double nearest = round(a * up / down);\n"
+     "    if (!(fabs(nearest) < 0x1p53) || isnan(b))\n        return isnan(b) ? b : a;\n"
+     "    return (fabs(nearest * down / up) > fabs(a) ? nearest - copysign(1, a) : nearest) * down / up;\n"},
     {NM_OP_ROUND_TO, "round_to",
-     "    char text[700];\n    if (b < 1 || b > 340 || !isfinite(a))\n        return b < 1 ? round(a / pow(10, -trunc(b))) * pow(10, -trunc(b)) : a;\n"
+     "    char text[700];\n    const double scale = pow(10, fmin(-trunc(b), 308));\n    if (isnan(b))\n        return b;\n"
+     "    if (b < 1 || b > 340 || !isfinite(a))\n        return b < 1 ? round(a / scale) * scale : a;\n"
      "    snprintf(text, sizeof text, \"%.*f\", (int)b, a);\n    return strtod(text, 0);\n"},
     {NM_OP_PRECISION, "round_to_digits",
      "    char text[40];\n    if (!(b >= 1 && b < 17))\n        return a;\n"
@@ -35,7 +40,8 @@ void nm_emit_helpers(nm_context *context, unsigned used, nm_text *out)
         nm_text_add(context, out, "#include <stdio.h>\n#include <stdlib.h>\n\n");
     for (int k = 0; k < HELPER_COUNT; k++)
         if (used >> k & 1)
-            nm_text_format(context, out, "static double %s(double a, double b)\n{\n%s}\n\n", helpers[k].name, helpers[k].body);
+            nm_text_format(context, out, "static double %s(double a, double b)\n{\n%s}\n\n", helpers[k].name,
+                           helpers[k].body);
 }
 
 typedef struct {
@@ -88,7 +94,11 @@ static void put_call(const emitter *to, nm_node node)
     while (k < HELPER_COUNT && helpers[k].op != node.op)
         k++;
     *to->helpers |= k < HELPER_COUNT ? 1U << k : 0;
-    put(to, k < HELPER_COUNT ? helpers[k].name : node.op == NM_OP_POW ? "pow" : node.op == NM_OP_MOD ? "fmod" : node.op == NM_OP_ABS ? "fabs" : nm_operator_of((nm_op)node.op)->name);
+    put(to, k < HELPER_COUNT       ? helpers[k].name
+            : node.op == NM_OP_POW ? "pow"
+            : node.op == NM_OP_MOD ? "fmod"
+            : node.op == NM_OP_ABS ? "fabs"
+                                   : nm_operator_of((nm_op)node.op)->name);
     for (int i = 0; i < 2 && node.args[i] >= 0; i++) {
         put(to, i ? ", " : "(");
         put_node(to, node.args[i], CHOICE);
@@ -111,7 +121,9 @@ static void put_operation(const emitter *to, int number)
     if (node.op == NM_OP_CONSTANT) {
         nm_c_number(to->context, to->out, node.value);
     } else if (node.args[0] < 0) {
-        put(to, node.op == NM_OP_WEIGHT ? "weight" : node.op == NM_OP_INPUT ? to->inputs[(int)node.value] : to->data[(int)node.value]);
+        put(to, node.op == NM_OP_WEIGHT  ? "weight"
+                : node.op == NM_OP_INPUT ? to->inputs[(int)node.value]
+                                         : to->data[(int)node.value]);
     } else if (node.op == NM_OP_NEG) {
         put(to, "-");
         put_node(to, node.args[0], ATOM);
@@ -163,9 +175,11 @@ static void put_preparation(const emitter *to, const int *roots, int count)
     for (int number = 0; number < size; number++) {
         const nm_node node = nm_graph_node(&to->graph, number);
         if (to->uses[number] && node.op == NM_OP_INPUT)
-            nm_text_format(to->context, to->out, "        const double %s = value[slot[%d]];\n", to->inputs[(int)node.value], (int)node.value + 1);
+            nm_text_format(to->context, to->out, "        const double %s = value[slot[%d]];\n",
+                           to->inputs[(int)node.value], (int)node.value + 1);
         if (to->uses[number] && node.op == NM_OP_DATUM)
-            nm_text_format(to->context, to->out, "        const double %s = data[%d];\n", to->data[(int)node.value], (int)node.value + 1);
+            nm_text_format(to->context, to->out, "        const double %s = data[%d];\n", to->data[(int)node.value],
+                           (int)node.value + 1);
     }
     for (int number = 0; number < size; number++) {
         const nm_node node = nm_graph_node(&to->graph, number);
@@ -185,10 +199,13 @@ static void put_preparation(const emitter *to, const int *roots, int count)
 static void put_loop(const emitter *to, const char *name, const char *signature, const char *places, int place_count)
 {
     const int slots = to->shape->input_count + 1, data = to->shape->datum_count + 1;
-    nm_text_format(to->context, to->out, "static void %s_%s\n{\n    const int *slot = terms->slots;\n    const double *data = terms->data;\n", name, signature);
+    nm_text_format(to->context, to->out,
+                   "static void %s_%s\n{\n    const int *slot = terms->slots;\n    const double *data = terms->data;\n",
+                   name, signature);
     if (places)
         nm_text_format(to->context, to->out, "    const int *place = terms->%s;\n", places);
-    nm_text_format(to->context, to->out, "    for (int k = terms->count; k > 0; k--, slot += %d, data += %d", slots, data);
+    nm_text_format(to->context, to->out, "    for (int k = terms->count; k > 0; k--, slot += %d, data += %d", slots,
+                   data);
     if (places)
         nm_text_format(to->context, to->out, ", place += %d", place_count);
     put(to, ") {\n");
@@ -207,7 +224,9 @@ static void put_first(const emitter *to, const char *name, const nm_derivatives 
 {
     int roots[1 + NM_MAX_INPUTS] = {of->value};
     memcpy(roots + 1, of->gradient, (size_t)inputs * sizeof *roots);
-    put_loop(to, name, inputs ? "first(const normap_terms *terms, double *value, double *partial)" : "value(const normap_terms *terms, double *value)",
+    put_loop(to, name,
+             inputs ? "first(const normap_terms *terms, double *value, double *partial)"
+                    : "value(const normap_terms *terms, double *value)",
              inputs ? "partials" : NULL, inputs);
     put(to, "        const double weight = data[0];\n");
     put(to, nm_graph_is(&to->graph, of->value, 0) ? "        (void)weight;\n" : "");
@@ -224,8 +243,10 @@ static void put_first(const emitter *to, const char *name, const nm_derivatives 
 static void put_second(const emitter *to, const char *name, const nm_derivatives *of)
 {
     const nm_shape *shape = to->shape;
-    put_loop(to, name, "second(const normap_terms *terms, const double *value, const double *adjoint, double *hessian)", "pairs", shape->pair_count);
-    put(to, "        const double weight = adjoint[slot[0]] * data[0];\n        if (weight == 0)\n            continue;\n");
+    put_loop(to, name, "second(const normap_terms *terms, const double *value, const double *adjoint, double *hessian)",
+             "pairs", shape->pair_count);
+    put(to,
+        "        const double weight = adjoint[slot[0]] * data[0];\n        if (weight == 0)\n            continue;\n");
     const size_t before = to->out->length;
     put_preparation(to, of->hessian, shape->pair_count);
     put(to, strstr(to->out->data + before, "= value[") ? "" : "        (void)value;\n");
@@ -242,7 +263,8 @@ static void put_second(const emitter *to, const char *name, const nm_derivatives
 }
 
 /* Names from the model's text, such as v_price_j, with a number wherever two would be alike. */
-static void choose_names(nm_context *context, const char *letter, const nm_expr *const *exprs, int count, const char **names)
+static void choose_names(nm_context *context, const char *letter, const nm_expr *const *exprs, int count,
+                         const char **names)
 {
     for (int k = 0; k < count; k++) {
         nm_text name = {0};
@@ -265,7 +287,8 @@ static void put_citation(const emitter *to)
     const nm_shape *shape = to->shape;
     const nm_place place = nm_locate(to->context, shape->term->span);
     nm_text text = {0};
-    nm_text_format(to->context, &text, "%s:%d, %s: %s", nm_base_name(place.file), place.line, shape->owner->name, nm_excerpt(to->context, shape->term->span, 120));
+    nm_text_format(to->context, &text, "%s:%d, %s: %s", nm_base_name(place.file), place.line, shape->owner->name,
+                   nm_excerpt(to->context, shape->term->span, 120));
     if (shape->uses > 1)
         nm_text_format(to->context, &text, ", and %d more of this shape", shape->uses - 1);
     put(to, "/* ");
@@ -274,9 +297,11 @@ static void put_citation(const emitter *to)
     nm_release(to->context, text.data);
 }
 
-void nm_emit_kernel(nm_context *context, const nm_shape *shape, const char *name, bool second, nm_text *out, unsigned *used_helpers)
+void nm_emit_kernel(nm_context *context, const nm_shape *shape, const char *name, bool second, nm_text *out,
+                    unsigned *used_helpers)
 {
-    emitter to = {.context = context, .shape = shape, .graph = nm_graph_open(context), .out = out, .helpers = used_helpers};
+    emitter to = {
+        .context = context, .shape = shape, .graph = nm_graph_open(context), .out = out, .helpers = used_helpers};
     nm_derivatives derivatives;
     nm_differentiate(&to.graph, shape, second, &derivatives);
     to.uses = nm_alloc(context, (size_t)nm_graph_size(&to.graph), sizeof *to.uses);

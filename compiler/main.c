@@ -65,7 +65,10 @@ static const struct {
     const char *name;
     nm_command command;
     void (*run)(nm_session *session);
-} commands[] = {{"solve", NM_SOLVING, solve}, {"check", NM_CHECKING, check}, {"build", NM_BUILDING, build}, {"emit", NM_EMITTING, emit}};
+} commands[] = {{"solve", NM_SOLVING, solve},
+                {"check", NM_CHECKING, check},
+                {"build", NM_BUILDING, build},
+                {"emit", NM_EMITTING, emit}};
 
 enum { COMMAND_COUNT = sizeof commands / sizeof *commands };
 
@@ -77,7 +80,8 @@ static int command_named(nm_context *context, const char *name)
             return k;
         nm_guess_offer(&guess, commands[k].name);
     }
-    nm_fail(context, (nm_span){0}, "'%s' is not a command%s", name, guess.best ? nm_guess_text(context, &guess) : "; the commands are solve, check, build and emit");
+    nm_fail(context, (nm_span){0}, "'%s' is not a command%s", name,
+            guess.best ? nm_guess_text(context, &guess) : "; the commands are solve, check, build and emit");
 }
 
 static void run(nm_session *session, void *argument)
@@ -91,7 +95,8 @@ static void run(nm_session *session, void *argument)
     }
     const bool has_command = line->argv[1][0] != '-';
     const int which = has_command ? command_named(context, line->argv[1]) : 0;
-    nm_parse_arguments(context, commands[which].command, line->argc - 1 - has_command, line->argv + 1 + has_command, &session->arguments);
+    nm_parse_arguments(context, commands[which].command, line->argc - 1 - has_command, line->argv + 1 + has_command,
+                       &session->arguments);
     if (arguments->help) {
         nm_text_add(context, &session->text, usage);
         nm_describe_options(context, has_command ? commands[which].command : ~0U, &session->text);
@@ -100,7 +105,8 @@ static void run(nm_session *session, void *argument)
     } else if (arguments->version) {
         nm_session_say(session, PACKAGE_STRING "\n");
     } else if (!has_command || !arguments->files.count) {
-        nm_fail(context, (nm_span){0}, "expected %s; see normap --help", has_command ? "a model file" : "a command first");
+        nm_fail(context, (nm_span){0}, "expected %s; see normap --help",
+                has_command ? "a model file" : "a command first");
     } else if (commands[which].command >= NM_BUILDING && !arguments->output) {
         nm_fail(context, (nm_span){0}, "%s needs -o and a path for its output", commands[which].name);
     } else {

@@ -64,7 +64,10 @@ nm_strings nm_compiler_command(nm_session *session, const char *flags)
     if (!command.count)
         NM_PUSH(context, command, "cc");
     if (!nm_find_program(context, command.at[0]))
-        nm_session_abort(session, "no C compiler: '%s' was not found. Install one (on Debian, the package gcc), or name it in the variable CC", command.at[0]);
+        nm_session_abort(
+            session,
+            "no C compiler: '%s' was not found. Install one (on Debian, the package gcc), or name it in the variable CC",
+            command.at[0]);
     nm_add_words(context, &command, flags);
     nm_add_words(context, &command, getenv("CFLAGS"));
     return command;
@@ -78,7 +81,8 @@ static int run(const nm_strings *command)
     int status = -1, error = posix_spawn_file_actions_init(&actions);
     if (!error) {
         error = posix_spawn_file_actions_adddup2(&actions, STDERR_FILENO, STDOUT_FILENO);
-        error = error ? error : posix_spawnp(&child, command->at[0], &actions, NULL, (char *const *)command->at, environ);
+        error =
+            error ? error : posix_spawnp(&child, command->at[0], &actions, NULL, (char *const *)command->at, environ);
         posix_spawn_file_actions_destroy(&actions);
     }
     while (!error && waitpid(child, &status, 0) < 0)
@@ -89,11 +93,13 @@ static int run(const nm_strings *command)
 
 /* The work is done in a private folder beside the output, under names of our own, so that no path of
  * the user's can be taken for an option. */
-void nm_compile(nm_session *session, nm_strings command, const nm_text *source, nm_strings libraries, const char *output, bool (*finish)(const char *path))
+void nm_compile(nm_session *session, nm_strings command, const nm_text *source, nm_strings libraries,
+                const char *output, bool (*finish)(const char *path))
 {
     nm_context *context = &session->model.context;
     nm_text folder = {0}, input = {0}, result = {0};
-    nm_text_format(context, &folder, "%s%.*s.normap-XXXXXX", output[0] == '/' ? "" : "./", (int)(nm_base_name(output) - output), output);
+    nm_text_format(context, &folder, "%s%.*s.normap-XXXXXX", output[0] == '/' ? "" : "./",
+                   (int)(nm_base_name(output) - output), output);
     nm_text_format(context, &input, "%s/model.c", folder.data);
     nm_text_format(context, &result, "%s/model.out", folder.data);
     NM_PUSH(context, command, "-o");
@@ -130,7 +136,8 @@ static const char *find_library(nm_session *session)
     const bool known = readlink("/proc/self/exe", self, sizeof self - 1) > 0;
     for (size_t i = 0; known && i < sizeof relative / sizeof *relative; i++) {
         nm_text_clear(&session->model.context, &path);
-        nm_text_format(&session->model.context, &path, "%.*s%slibnormap.a", (int)(nm_base_name(self) - self), self, relative[i]);
+        nm_text_format(&session->model.context, &path, "%.*s%slibnormap.a", (int)(nm_base_name(self) - self), self,
+                       relative[i]);
         if (access(path.data, R_OK) == 0)
             return path.data;
     }

@@ -15,7 +15,8 @@ const char *nm_find_program(nm_context *context, const char *name);
 
 /* Compiles `source` with `command`, then `libraries`, and moves the result to `output` when it is whole.
  * `finish` may be NULL; otherwise it can change the result first, and returns false with errno set. */
-void nm_compile(nm_session *session, nm_strings command, const nm_text *source, nm_strings libraries, const char *output, bool (*finish)(const char *path));
+void nm_compile(nm_session *session, nm_strings command, const nm_text *source, nm_strings libraries,
+                const char *output, bool (*finish)(const char *path));
 
 /* Links an executable against the library that belongs to this normap. */
 void nm_build_executable(nm_session *session, const nm_text *source, const char *output);

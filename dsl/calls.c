@@ -7,9 +7,9 @@
 /* Each letter is an argument: a Set, a set of One dimension or a value. Those after | may be left out. */
 static const struct {
     const char *name, *arguments;
-} positions[] = {[NM_CARD] = {"card", "S"}, [NM_ORD] = {"ord", "v|O"}, [NM_ORD0] = {"ord0", "v|O"},
-                 [NM_FIRST] = {"first", "O"}, [NM_LAST] = {"last", "O"}, [NM_MEMBER] = {"member", "vO"},
-                 [NM_NEXT] = {"next", "v|Ov"}, [NM_PREV] = {"prev", "v|Ov"}, [NM_NEXTW] = {"nextw", "v|Ov"},
+} positions[] = {[NM_CARD] = {"card", "S"},     [NM_ORD] = {"ord", "v|O"},    [NM_ORD0] = {"ord0", "v|O"},
+                 [NM_FIRST] = {"first", "O"},   [NM_LAST] = {"last", "O"},    [NM_MEMBER] = {"member", "vO"},
+                 [NM_NEXT] = {"next", "v|Ov"},  [NM_PREV] = {"prev", "v|Ov"}, [NM_NEXTW] = {"nextw", "v|Ov"},
                  [NM_PREVW] = {"prevw", "v|Ov"}};
 
 static const struct {
@@ -40,7 +40,8 @@ static bool resolve_position(nm_scope *scope, nm_expr *expr, nm_position which)
         if (set)
             nm_expr_append(context, expr, set)->span = span;
         else if (!nm_is_broken(member))
-            nm_error(context, span, "name the set, as in %s(i, SET); only a dummy index implies one", positions[which].name);
+            nm_error(context, span, "name the set, as in %s(i, SET); only a dummy index implies one",
+                     positions[which].name);
     }
     expr->kind = NM_POSITION;
     expr->op = (uint8_t)which;
@@ -52,7 +53,8 @@ static nm_expr *pair_up(nm_context *context, nm_op op, nm_expr **args, int32_t c
 {
     if (count == 1)
         return args[0];
-    return nm_expr_binary(context, NM_APPLY, op, pair_up(context, op, args, count / 2), pair_up(context, op, args + count / 2, count - count / 2));
+    return nm_expr_binary(context, NM_APPLY, op, pair_up(context, op, args, count / 2),
+                          pair_up(context, op, args + count / 2, count - count / 2));
 }
 
 static void resolve_function(nm_scope *scope, nm_expr *expr, nm_op op)
@@ -91,7 +93,8 @@ static void report_unknown(nm_scope *scope, const nm_expr *expr, const nm_guess 
     if (guess->best && strcmp(guess->best, name) == 0)
         nm_error(context, expr->span, "'%s' cannot take %d argument%s", name, expr->count, nm_plural(expr->count));
     else
-        nm_error(context, expr->span, "there is no function '%s'%s", name, strcmp(name, "ln") == 0 ? "; did you mean 'log'?" : nm_guess_text(context, guess));
+        nm_error(context, expr->span, "there is no function '%s'%s", name,
+                 strcmp(name, "ln") == 0 ? "; did you mean 'log'?" : nm_guess_text(context, guess));
 }
 
 void nm_resolve_call(nm_scope *scope, nm_expr *expr)

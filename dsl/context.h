@@ -14,13 +14,17 @@
 #define NM_PRINTF(format_at, first_at) __attribute__((format(printf, format_at, first_at)))
 
 /* A growing array. All zeros is the empty one. */
-#define NM_VECTOR(type) struct { type *at; int32_t count, capacity; }
+#define NM_VECTOR(type)                                                                                                \
+    struct {                                                                                                           \
+        type *at;                                                                                                      \
+        int32_t count, capacity;                                                                                       \
+    }
 
 /* Appends one element to a vector. The value must not itself grow that vector. */
-#define NM_PUSH(context, vector, ...) \
-    ((vector).count == (vector).capacity \
-         ? (void)((vector).at = nm_grow(context, (vector).at, &(vector).capacity, sizeof *(vector).at)) \
-         : (void)0, \
+#define NM_PUSH(context, vector, ...)                                                                                  \
+    ((vector).count == (vector).capacity                                                                               \
+         ? (void)((vector).at = nm_grow(context, (vector).at, &(vector).capacity, sizeof *(vector).at))                \
+         : (void)0,                                                                                                    \
      (vector).at[(vector).count] = (__VA_ARGS__), (void)(vector).count++)
 
 typedef NM_VECTOR(int32_t) nm_ints;

@@ -113,7 +113,8 @@ static _Noreturn void report_no_header(nm_model *model, int32_t source)
         nm_sheet sheet = {.context = context, .source = source, .separator = *separator};
         for (int row = 0; row < 5 && nm_sheet_next(&sheet); row++) {
             for (int32_t i = sheet.cells.count - 1; i >= 0 && sheet.cells.count < 100; i--) {
-                const char *text = text_of(context, &sheet.cells.at[i]), *hint = nm_model_suggest(model, text, 1U << NM_PARAM);
+                const char *text = text_of(context, &sheet.cells.at[i]),
+                           *hint = nm_model_suggest(model, text, 1U << NM_PARAM);
                 if (*hint)
                     nm_fail(context, sheet.cells.at[i].span, "'%s' is not a param of the model%s", text, hint);
             }
@@ -129,7 +130,8 @@ static layout find_header(nm_model *model, int32_t source)
         nm_sheet sheet = {.context = &model->context, .source = source, .separator = *separator};
         for (int row = 0; row < TITLE_ROWS && best.fit != FITS_DATA && nm_sheet_next(&sheet); row++) {
             layout table = try_header(model, &sheet);
-            const bool better = table.fit > best.fit || (table.fit == NAMES_PARAM && best.fit == NAMES_PARAM && table.columns.count > best.columns.count);
+            const bool better = table.fit > best.fit || (table.fit == NAMES_PARAM && best.fit == NAMES_PARAM &&
+                                                         table.columns.count > best.columns.count);
             nm_release(&model->context, better ? best.columns.at : table.columns.at);
             best = better ? table : best;
         }
@@ -156,11 +158,12 @@ static _Noreturn void report_misfit(const layout *table)
         nm_text_format(context, &others, "%s'%s'", seen ? ", " : ": ", text);
         if (seen++ >= arity && !*hint) {
             where = it->heading.span;
-            hint = it->param ? "; params with other subscripts need a file of their own" : nm_model_suggest(table->model, text, 1U << NM_PARAM);
+            hint = it->param ? "; params with other subscripts need a file of their own"
+                             : nm_model_suggest(table->model, text, 1U << NM_PARAM);
         }
     }
-    nm_fail(context, where, "'%s' takes %d subscript%s, but this file has %d other column%s%s%s", table->lead->name, arity,
-            nm_plural(arity), count, nm_plural(count), others.data, hint);
+    nm_fail(context, where, "'%s' takes %d subscript%s, but this file has %d other column%s%s%s", table->lead->name,
+            arity, nm_plural(arity), count, nm_plural(count), others.data, hint);
 }
 
 /* The declared set, without subscripts of its own, that a part of an indexing runs over; or NULL. */
@@ -211,7 +214,8 @@ static void open_params(const layout *table)
             continue;
         param_named(table->model, &it->heading, &rival);
         if (rival)
-            nm_fail(context, it->heading.span, "this could be '%s' or '%s'; spell it as the model does", it->param->name, rival->name);
+            nm_fail(context, it->heading.span, "this could be '%s' or '%s'; spell it as the model does",
+                    it->param->name, rival->name);
         nm_open_data(table->model, it->param, table->origin, it->heading.span);
     }
 }
@@ -248,8 +252,10 @@ static double value_in(const layout *table, const nm_cell *cell)
     if (!table->shown[NM_DECIMAL_COMMA] && table->body.separator != ';' && memchr(cell->text, '.', cell->length))
         return readings.value[NM_DECIMAL_POINT];
     const bool first_is_less = readings.value[0] * readings.value[0] < readings.value[1] * readings.value[1];
-    const char *small = nm_atom_text(context, readings.value[!first_is_less]), *large = nm_atom_text(context, readings.value[first_is_less]);
-    nm_fail(context, cell->span, "'%s' is ambiguous: it could be %s or %s; write %s0 for the first or %s for the second",
+    const char *small = nm_atom_text(context, readings.value[!first_is_less]),
+               *large = nm_atom_text(context, readings.value[first_is_less]);
+    nm_fail(context, cell->span,
+            "'%s' is ambiguous: it could be %s or %s; write %s0 for the first or %s for the second",
             text_of(context, cell), small, large, text_of(context, cell), large);
 }
 
@@ -257,7 +263,8 @@ static double label_in(const layout *table, const nm_cell *cell)
 {
     const nm_readings readings = nm_cell_readings(cell);
     const bool comma = memchr(cell->text, ',', cell->length) && table->body.separator != ',';
-    if (comma && readings.valid[NM_DECIMAL_COMMA] && (!readings.valid[NM_DECIMAL_POINT] || table->shown[NM_DECIMAL_COMMA]))
+    if (comma && readings.valid[NM_DECIMAL_COMMA] &&
+        (!readings.valid[NM_DECIMAL_POINT] || table->shown[NM_DECIMAL_COMMA]))
         return readings.value[NM_DECIMAL_COMMA];
     return nm_bare_atom(&table->model->context, cell->text, cell->length);
 }
@@ -294,6 +301,24 @@ static bool holds_no_data(const layout *table, const nm_sheet *row)
     return repeats || (row->cells.count == 1 && row->cells.at[0].text[0] == '#');
 }
 
+/* A sheet's line of sums would silently become one more member of the index set. */
+static bool warn_of_total(const layout *table, const nm_sheet *row)
+{
+    static const char *const labels[] = {"total", "totals", "total:", "subtotal", "grand total", "sum"};
+    for (int32_t i = 0; i < row->cells.count && i < table->columns.count; i++) {
+        const nm_cell *cell = &row->cells.at[i];
+        for (size_t k = 0; table->columns.at[i].subscript != UNUSED && k < sizeof labels / sizeof *labels; k++) {
+            if (same_text(cell, labels[k])) {
+                nm_warn(row->context, cell->span,
+                        "'%s' is read as a subscript like any other; if this row adds up the others, delete it",
+                        text_of(row->context, cell));
+                return true;
+            }
+        }
+    }
+    return false;
+}
+
 static void read_row(const layout *table, const nm_sheet *row)
 {
     nm_context *context = &table->model->context;
@@ -303,7 +328,8 @@ static void read_row(const layout *table, const nm_sheet *row)
         const column *it = i < table->columns.count ? &table->columns.at[i] : NULL;
         const bool empty = i >= row->cells.count || !cells[i].length;
         if (it && it->subscript != UNUSED && empty)
-            nm_fail(context, cells[i < row->cells.count ? i : 0].span, "this row has no subscript in the column '%s'", text_of(context, &it->heading));
+            nm_fail(context, cells[i < row->cells.count ? i : 0].span, "this row has no subscript in the column '%s'",
+                    text_of(context, &it->heading));
         if (it && it->subscript != UNUSED)
             key[it->subscript] = label_in(table, &cells[i]);
         else if (!empty && (!it || !it->param))
@@ -316,7 +342,8 @@ static void read_row(const layout *table, const nm_sheet *row)
             fill_index_sets(table, param, key, cells[0].span);
         if (param && i < row->cells.count && cells[i].length)
             nm_give(table->model, param, table->origin, key,
-                    param->traits & NM_IS_SYMBOLIC ? label_in(table, &cells[i]) : value_in(table, &cells[i]), cells[i].span);
+                    param->traits & NM_IS_SYMBOLIC ? label_in(table, &cells[i]) : value_in(table, &cells[i]),
+                    cells[i].span);
     }
 }
 
@@ -330,9 +357,12 @@ void nm_apply_csv(nm_model *model, const nm_statement *statement)
     open_params(&table);
     find_decimal_marks(&table);
     nm_sheet row = table.body;
-    while (nm_sheet_next(&row))
-        if (!holds_no_data(&table, &row))
-            read_row(&table, &row);
+    for (bool warned = false; nm_sheet_next(&row);) {
+        if (holds_no_data(&table, &row))
+            continue;
+        warned = warned || warn_of_total(&table, &row);
+        read_row(&table, &row);
+    }
     nm_release(&model->context, row.cells.at);
     nm_release(&model->context, table.columns.at);
 }

@@ -38,7 +38,8 @@ static bool is_mark(const nm_datum *datum, char mark)
 
 static bool is_word(const cursor *in, const nm_datum *datum, const char *word)
 {
-    return datum && datum->kind == NM_WORD && nm_is_string(datum->atom) && strcmp(nm_string(context_of(in), datum->atom), word) == 0;
+    return datum && datum->kind == NM_WORD && nm_is_string(datum->atom) &&
+           strcmp(nm_string(context_of(in), datum->atom), word) == 0;
 }
 
 static bool accept(cursor *in, char mark)
@@ -59,8 +60,10 @@ static _Noreturn void expected(cursor *in, const char *what)
     const nm_data *data = &in->statement->data;
     const nm_datum *datum = peek(in);
     if (datum)
-        nm_fail(context_of(in), datum->span, "expected %s, not '%s'", what, nm_excerpt(context_of(in), datum->span, 40));
-    nm_fail(context_of(in), data->count ? data->at[data->count - 1].span : in->statement->span, "expected %s after this", what);
+        nm_fail(context_of(in), datum->span, "expected %s, not '%s'", what,
+                nm_excerpt(context_of(in), datum->span, 40));
+    nm_fail(context_of(in), data->count ? data->at[data->count - 1].span : in->statement->span,
+            "expected %s after this", what);
 }
 
 static void expect(cursor *in, char mark, const char *what)
@@ -78,7 +81,8 @@ static const nm_datum *take_atom(cursor *in, const char *what)
         const char *text = context_of(in)->sources.at[datum->span.source - 1].text;
         const nm_datum *name = peek(in);
         const bool declared = name && name->kind == NM_WORD && nm_model_find(in->model, name->atom);
-        if (in->at > 1 && (declared || is_mark(name, ':')) && memchr(text + datum[-1].span.end, '\n', datum->span.begin - datum[-1].span.end))
+        if (in->at > 1 && (declared || is_mark(name, ':')) &&
+            memchr(text + datum[-1].span.end, '\n', datum->span.begin - datum[-1].span.end))
             nm_fail(context_of(in), datum[-1].span, "expected ';' after this");
     }
     return datum;
@@ -91,7 +95,8 @@ static nm_symbol *take_symbol(cursor *in, nm_symbol_kind wanted, unsigned kinds)
     const char *text = nm_excerpt(context, name->span, 80);
     nm_symbol *symbol = nm_model_find(in->model, name->atom);
     if (!symbol)
-        nm_fail(context, name->span, "'%s' is not a %s of the model%s", text, nm_kind_name(wanted), nm_model_suggest(in->model, text, kinds));
+        nm_fail(context, name->span, "'%s' is not a %s of the model%s", text, nm_kind_name(wanted),
+                nm_model_suggest(in->model, text, kinds));
     if (!(kinds >> symbol->kind & 1))
         nm_fail(context, name->span, "'%s' is a %s, not a %s", text, nm_kind_name(symbol->kind), nm_kind_name(wanted));
     if (in->statement->kind != NM_SETTING)
@@ -107,7 +112,9 @@ static nm_symbol *take_valued(cursor *in)
 void nm_open_data(nm_model *model, nm_symbol *symbol, nm_origin origin, nm_span where)
 {
     if (symbol->definition && symbol->kind != NM_CONSTRAINT)
-        nm_fail(&model->context, where, "'%s' is computed by its declaration, so it takes no data; declare it with 'default' instead", symbol->name);
+        nm_fail(&model->context, where,
+                "'%s' is computed by its declaration, so it takes no data; declare it with 'default' instead",
+                symbol->name);
     nm_table_for(model, symbol, origin)->used = true;
     nm_changed(model, symbol);
 }
@@ -115,7 +122,8 @@ void nm_open_data(nm_model *model, nm_symbol *symbol, nm_origin origin, nm_span 
 static void require_number(nm_model *model, const nm_symbol *symbol, const double *key, double value, nm_span where)
 {
     if (nm_is_string(value) && !(symbol->traits & NM_IS_SYMBOLIC))
-        nm_fail(&model->context, where, "%s needs a number, not %s", nm_name_text(&model->context, symbol->name, key, key ? symbol->arity : 0),
+        nm_fail(&model->context, where, "%s needs a number, not %s",
+                nm_name_text(&model->context, symbol->name, key, key ? symbol->arity : 0),
                 nm_atom_text(&model->context, value));
 }
 
@@ -123,8 +131,10 @@ static void require_number(nm_model *model, const nm_symbol *symbol, const doubl
 static nm_entry *claim(nm_model *model, nm_symbol *symbol, nm_origin origin, const double *key, nm_span where)
 {
     nm_entry *entry = nm_table_entry(model, nm_table_for(model, symbol, origin), key, where);
-    if (entry->span.source && !entry->assigned && (entry->span.source != where.source || entry->span.begin != where.begin)) {
-        nm_error(&model->context, where, "%s is given twice", nm_name_text(&model->context, symbol->name, key, symbol->arity));
+    if (entry->span.source && !entry->assigned &&
+        (entry->span.source != where.source || entry->span.begin != where.begin)) {
+        nm_error(&model->context, where, "%s is given twice",
+                 nm_name_text(&model->context, symbol->name, key, symbol->arity));
         nm_note(&model->context, entry->span, "first here");
         nm_unwind(&model->context);
     }
@@ -155,7 +165,8 @@ static bool read_template(cursor *in, char close)
 {
     const nm_data *data = &in->statement->data;
     const nm_span open = data->at[in->at - 1].span;
-    if (in->dimen != 1 && is_word(in, peek(in), "tr") && in->at + 1 < data->count && is_mark(&data->at[in->at + 1], close)) {
+    if (in->dimen != 1 && is_word(in, peek(in), "tr") && in->at + 1 < data->count &&
+        is_mark(&data->at[in->at + 1], close)) {
         in->at += 2;
         in->transposed = true;
         return false;
@@ -165,15 +176,16 @@ static bool read_template(cursor *in, char close)
     in->transposed = false;
     for (; !accept(in, close); count++) {
         const bool star = accept(in, '*');
-        const double atom = star ? 0 : take_atom(in, close == ']' ? "a subscript, '*' or ']'" : "a member, '*' or ')'")->atom;
+        const double atom =
+            star ? 0 : take_atom(in, close == ']' ? "a subscript, '*' or ']'" : "a member, '*' or ')'")->atom;
         if (count < in->dimen && star)
             in->stars[in->star_count++] = count;
         if (count < in->dimen)
             in->key[count] = atom;
     }
     if (count != in->dimen)
-        nm_fail(context_of(in), nm_span_join(open, data->at[in->at - 1].span), "this has %d component%s, but '%s' takes %d", count,
-                nm_plural(count), in->symbol->name, in->dimen);
+        nm_fail(context_of(in), nm_span_join(open, data->at[in->at - 1].span),
+                "this has %d component%s, but '%s' takes %d", count, nm_plural(count), in->symbol->name, in->dimen);
     return true;
 }
 
@@ -188,7 +200,8 @@ static void add_member(cursor *in, nm_set *members)
     const nm_span where = in->statement->data.at[in->at - 1].span;
     const int64_t count = members->count;
     if (nm_set_add(context_of(in), members, in->key, where) < count)
-        nm_fail(context_of(in), where, "the member %s is given twice", nm_member_text(context_of(in), in->key, members->dimen));
+        nm_fail(context_of(in), where, "the member %s is given twice",
+                nm_member_text(context_of(in), in->key, members->dimen));
 }
 
 static void read_value(cursor *in, nm_symbol *symbol)
@@ -235,7 +248,8 @@ static void read_table(cursor *in)
     if (!columns || labels.count != lines * columns)
         nm_fail(context, colon, "every line of this table's heading needs one label for each column");
     if (lines >= in->star_count)
-        nm_fail(context, colon, "a table needs %d or more free subscripts, but '%s' has %d here", lines + 1, in->symbol->name, in->star_count);
+        nm_fail(context, colon, "a table needs %d or more free subscripts, but '%s' has %d here", lines + 1,
+                in->symbol->name, in->star_count);
     const int row_stars = in->star_count - lines;
     while (at_atom(in)) {
         read_labels(in, in->transposed ? lines : 0, row_stars);
@@ -255,7 +269,8 @@ static void read_subscripts(cursor *in)
     if (accept(in, '['))
         read_template(in, ']');
     if (in->star_count)
-        nm_fail(context_of(in), name, "'%s' needs %d subscript%s here", in->symbol->name, in->dimen, nm_plural(in->dimen));
+        nm_fail(context_of(in), name, "'%s' needs %d subscript%s here", in->symbol->name, in->dimen,
+                nm_plural(in->dimen));
 }
 
 static nm_set *new_members(cursor *in, nm_symbol *set, nm_span where)
@@ -305,7 +320,8 @@ static void give_default(const cursor *in, nm_symbol *symbol, const nm_datum *da
     if (!datum)
         return;
     require_number(in->model, symbol, NULL, datum->atom, datum->span);
-    nm_table_for(in->model, symbol, in->statement->origin)->fallback = (nm_entry){.value = datum->atom, .span = datum->span};
+    nm_table_for(in->model, symbol, in->statement->origin)->fallback =
+        (nm_entry){.value = datum->atom, .span = datum->span};
 }
 
 /* param: [SET:] a b := rows */
@@ -326,7 +342,8 @@ static void read_columns(cursor *in, const nm_datum *fallback)
         nm_symbol *column = take_valued(in);
         dimen = dimen < 0 ? column->arity : dimen;
         if (column->arity != dimen)
-            nm_fail(context, name->span, "'%s' has %d subscript%s, but the rows of this table have %d", column->name, column->arity, nm_plural(column->arity), dimen);
+            nm_fail(context, name->span, "'%s' has %d subscript%s, but the rows of this table have %d", column->name,
+                    column->arity, nm_plural(column->arity), dimen);
         give_default(in, column, fallback);
         give_default(in, column, read_default(in));
         NM_PUSH(context, columns, column);
@@ -391,7 +408,8 @@ void nm_apply_setting(nm_model *model, const nm_statement *statement)
         return; /* it was given to `build`, and the executable's own data replace it */
     if (!symbol->state->settings)
         symbol->state->settings = nm_table_new(model, symbol);
-    *nm_table_entry(model, symbol->state->settings, in.key, statement->span) = (nm_entry){.value = value->atom, .span = statement->span};
+    *nm_table_entry(model, symbol->state->settings, in.key, statement->span) =
+        (nm_entry){.value = value->atom, .span = statement->span};
     nm_changed(model, symbol);
 }
 
@@ -405,7 +423,9 @@ void nm_apply_option(nm_model *model, const nm_statement *statement)
         nm_text_clear(context, &text);
         for (at++; at < data->count && !is_mark(&data->at[at], ','); at++) {
             const nm_datum *part = &data->at[at];
-            const char *string = part->kind != NM_MARK && nm_is_string(part->atom) ? nm_string(context, part->atom) : nm_excerpt(context, part->span, 400);
+            const char *string = part->kind != NM_MARK && nm_is_string(part->atom)
+                                     ? nm_string(context, part->atom)
+                                     : nm_excerpt(context, part->span, 400);
             if (part->kind == NM_WORD && string[0] == '$')
                 string = nm_string(context, nm_option(model, nm_intern(context, string + 1, strlen(string) - 1)));
             nm_text_add(context, &text, string);

@@ -13,7 +13,8 @@ nm_symbol *nm_symbol_new(nm_context *context, double name, nm_span span, nm_expr
 
 static void misplaced(nm_context *context, const nm_symbol *symbol, nm_span span)
 {
-    nm_error(context, span, "'%s' does not apply to the %s '%s'", nm_excerpt(context, span, 20), nm_kind_name(symbol->kind), symbol->name);
+    nm_error(context, span, "'%s' does not apply to the %s '%s'", nm_excerpt(context, span, 20),
+             nm_kind_name(symbol->kind), symbol->name);
 }
 
 void nm_declare_trait(nm_context *context, nm_symbol *symbol, nm_trait trait, nm_span span)
@@ -58,7 +59,8 @@ void nm_declare_relation(nm_context *context, nm_symbol *symbol, nm_op op, nm_ex
         return;
     }
     if (symbol->kind == NM_VARIABLE && op != NM_OP_LE && op != NM_OP_GE)
-        nm_error(context, span, "'%s' is not supported for a variable; its bounds are written with >= and <=", nm_excerpt(context, span, 20));
+        nm_error(context, span, "'%s' is not supported for a variable; its bounds are written with >= and <=",
+                 nm_excerpt(context, span, 20));
     if (symbol->kind == NM_SET && op != NM_OP_COUNT)
         misplaced(context, symbol, span);
     nm_restriction **last = &symbol->restrictions;
@@ -73,8 +75,10 @@ nm_statement *nm_declaration(nm_context *context, nm_symbol *symbol)
     if (symbol->kind == NM_VARIABLE && symbol->definition) {
         symbol->kind = NM_DEFINED;
         if (symbol->restrictions || symbol->traits)
-            nm_error(context, symbol->span, "the defined variable '%s' cannot have bounds or be integer; "
-                     "write a constraint, or := for a starting value", symbol->name);
+            nm_error(context, symbol->span,
+                     "the defined variable '%s' cannot have bounds or be integer; "
+                     "write a constraint, or := for a starting value",
+                     symbol->name);
     }
     nm_statement *statement = nm_statement_new(context, NM_DECLARE, symbol->span);
     statement->symbol = symbol;
@@ -86,6 +90,7 @@ nm_suffix nm_suffix_named(nm_context *context, double name, nm_span span)
     for (nm_suffix suffix = NM_VAL; suffix < NM_SUFFIX_COUNT; suffix++)
         if (strcmp(nm_string(context, name), nm_suffix_name(suffix)) == 0)
             return suffix;
-    nm_error(context, span, "the suffix .%s is not supported; those known are .val .lb .ub .dual .body .slack", nm_string(context, name));
+    nm_error(context, span, "the suffix .%s is not supported; those known are .val .lb .ub .dual .body .slack",
+             nm_string(context, name));
     return NM_VAL;
 }

@@ -62,7 +62,8 @@ static void show_line(nm_context *context, nm_span span, int line)
     size_t first = begin, last = begin;
     while (first > 0 && text[first - 1] != '\n' && (begin - first < SHOWN_BEFORE || continues_character(text[first])))
         first--;
-    while (last < source->length && text[last] != '\n' && (last - begin < SHOWN_AFTER || continues_character(text[last])))
+    while (last < source->length && text[last] != '\n' &&
+           (last - begin < SHOWN_AFTER || continues_character(text[last])))
         last++;
     nm_text_format(context, out, "%5d | ", line);
     for (size_t i = first; i < last; i++)

@@ -62,7 +62,8 @@ static bool write_grid(grid *table, const char *title, bool headed, bool must_fi
     nm_context *context = table->context;
     const char *end = table->text.data + table->text.length;
     int *widths = nm_alloc(context, (size_t)table->columns, sizeof *widths), column = 0, total = 1;
-    for (const char *cell = table->text.data; cell < end; cell += strlen(cell) + 1, column = (column + 1) % table->columns)
+    for (const char *cell = table->text.data; cell < end;
+         cell += strlen(cell) + 1, column = (column + 1) % table->columns)
         if (nm_text_width(cell) > widths[column])
             widths[column] = nm_text_width(cell);
     for (column = 0; column < table->columns; column++)
@@ -134,7 +135,8 @@ static void write_columns(const writer *to)
             put_value(&table, &all[k], keys->tuples + i * dimen);
     }
     nm_text_add(context, &table.text, "");
-    write_grid(&table, count > 1 ? "" : title_of(context, all, dimen == 1 ? " [*] :=\n" : " :=\n"), count > 1, false, to->out);
+    write_grid(&table, count > 1 ? "" : title_of(context, all, dimen == 1 ? " [*] :=\n" : " :=\n"), count > 1, false,
+               to->out);
     nm_set_release(context, keys);
 }
 
@@ -212,9 +214,11 @@ static void show_whole(writer *to, const nm_expr *expr)
     for (int32_t i = 0, count = nm_countable(model, symbol); i < count; i++) {
         nm_set_member(domain, i, key);
         if (!it)
-            write_set(to, nm_name_text(&model->context, symbol->name, key, symbol->arity), nm_members_of(model, symbol, key, expr->span));
+            write_set(to, nm_name_text(&model->context, symbol->name, key, symbol->arity),
+                      nm_members_of(model, symbol, key, expr->span));
         else if (symbol->kind != NM_PARAM || symbol->definition || symbol->fallback || nm_given(symbol, key))
-            record(&model->context, it, key, nm_instance_value(model, symbol, expr->suffix, key, expr->span), expr->span);
+            record(&model->context, it, key, nm_instance_value(model, symbol, expr->suffix, key, expr->span),
+                   expr->span);
     }
 }
 
@@ -238,7 +242,10 @@ static void show_each(writer *to, const nm_expr *expr, const repetition *over, i
         const bool named = expr->kind == NM_REFERENCE;
         if (named)
             nm_evaluate_key(to->model, expr, frame, key);
-        write_set(to, named ? nm_name_text(&to->model->context, expr->symbol->name, key, expr->count) : nm_excerpt(&to->model->context, expr->span, 200), set);
+        write_set(to,
+                  named ? nm_name_text(&to->model->context, expr->symbol->name, key, expr->count)
+                        : nm_excerpt(&to->model->context, expr->span, 200),
+                  set);
         nm_set_release(&to->model->context, set);
     }
 }

@@ -88,7 +88,8 @@ int32_t nm_countable(nm_model *model, nm_symbol *symbol)
 {
     const int64_t count = nm_domain(model, symbol)->count;
     if (count > NM_MAX_MEMBERS)
-        nm_fail(&model->context, symbol->span, "'%s' has %lld members, more than the limit of %d", symbol->name, (long long)count, NM_MAX_MEMBERS);
+        nm_fail(&model->context, symbol->span, "'%s' has %lld members, more than the limit of %d", symbol->name,
+                (long long)count, NM_MAX_MEMBERS);
     return (int32_t)count;
 }
 
@@ -99,8 +100,8 @@ static const char *name_of(nm_model *model, const nm_symbol *symbol, const doubl
 
 static _Noreturn void out_of_range(nm_model *model, const nm_symbol *symbol, const double *key, nm_span use)
 {
-    nm_fail(&model->context, use, "%s does not exist: '%s' is indexed over %s", name_of(model, symbol, key), symbol->name,
-            nm_excerpt(&model->context, symbol->indexing->span, 60));
+    nm_fail(&model->context, use, "%s does not exist: '%s' is indexed over %s", name_of(model, symbol, key),
+            symbol->name, nm_excerpt(&model->context, symbol->indexing->span, 60));
 }
 
 int64_t nm_position_of(nm_model *model, nm_symbol *symbol, const double *key, nm_span use)
@@ -148,7 +149,9 @@ nm_entry *nm_table_entry(nm_model *model, nm_table *table, const double *key, nm
 static const nm_entry *look_up(const nm_table *table, const double *key)
 {
     const int64_t position = table ? nm_set_find(table->keys, key) : -1;
-    return position >= 0 ? &table->entries.at[position] : table && table->fallback.span.source ? &table->fallback : NULL;
+    return position >= 0                          ? &table->entries.at[position]
+           : table && table->fallback.span.source ? &table->fallback
+                                                  : NULL;
 }
 
 const nm_entry *nm_given(const nm_symbol *symbol, const double *key)
@@ -190,7 +193,8 @@ static _Noreturn void missing(const computation *job)
     if (state->blamed && context->errors)
         nm_unwind(context);
     state->blamed = !context->muted;
-    nm_fail(context, job->use, "no data are given for the %s %s", nm_kind_name(job->symbol->kind), name_of(job->model, job->symbol, job->key));
+    nm_fail(context, job->use, "no data are given for the %s %s", nm_kind_name(job->symbol->kind),
+            name_of(job->model, job->symbol, job->key));
 }
 
 static void check_members(const computation *job, double *frame, nm_span where)
@@ -201,8 +205,9 @@ static void check_members(const computation *job, double *frame, nm_span where)
         for (int64_t i = 0; i < job->set->count; i++) {
             nm_set_member(job->set, i, member);
             if (!nm_contains(job->model, within->bound, member, frame))
-                nm_fail(context, where, "%s has the member %s, which is not %s", name_of(job->model, job->symbol, job->key),
-                        nm_member_text(context, member, job->set->dimen), nm_excerpt(context, within->span, 60));
+                nm_fail(context, where, "%s has the member %s, which is not %s",
+                        name_of(job->model, job->symbol, job->key), nm_member_text(context, member, job->set->dimen),
+                        nm_excerpt(context, within->span, 60));
         }
     }
 }
@@ -220,13 +225,15 @@ static void check_value(const computation *job, double *frame, nm_span where)
     else if (symbol->traits & NM_IS_BINARY && value != 0 && value != 1)
         wanted = "0 or 1";
     for (const nm_restriction *rule = symbol->restrictions; rule && !wanted; rule = rule->next) {
-        const bool holds = rule->op == NM_OP_COUNT
-                               ? nm_contains(job->model, rule->bound, &value, frame)
-                               : nm_compare(job->model, rule->op, value, nm_evaluate(job->model, rule->bound, frame), rule->span);
+        const bool holds =
+            rule->op == NM_OP_COUNT
+                ? nm_contains(job->model, rule->bound, &value, frame)
+                : nm_compare(job->model, rule->op, value, nm_evaluate(job->model, rule->bound, frame), rule->span);
         wanted = holds ? NULL : nm_excerpt(context, rule->span, 60);
     }
     if (wanted)
-        nm_fail(context, where, "%s is %s, but must be %s", name_of(job->model, symbol, job->key), nm_atom_text(context, value), wanted);
+        nm_fail(context, where, "%s is %s, but must be %s", name_of(job->model, symbol, job->key),
+                nm_atom_text(context, value), wanted);
 }
 
 static void compute(void *argument)

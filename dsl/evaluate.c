@@ -31,7 +31,8 @@ static OUT_OF_LINE double string_as_number(nm_model *model, const nm_expr *expr,
     double number;
     if (expr->kind == NM_OPTION && nm_parse_number(text, strlen(text), &number))
         return number;
-    nm_fail(&model->context, expr->span, "expected a number, but this is the string %s", nm_atom_text(&model->context, atom));
+    nm_fail(&model->context, expr->span, "expected a number, but this is the string %s",
+            nm_atom_text(&model->context, atom));
 }
 
 static inline double number_of(nm_model *model, const nm_expr *expr, double *frame)
@@ -67,7 +68,8 @@ bool nm_compare(nm_model *model, nm_op op, double a, double b, nm_span where)
     if (op == NM_OP_EQ || op == NM_OP_NE)
         return nm_same_atom(a, b) == (op == NM_OP_EQ);
     if (nm_is_string(a) != nm_is_string(b))
-        nm_fail(context, where, "cannot tell which of %s and %s is the greater", nm_atom_text(context, a), nm_atom_text(context, b));
+        nm_fail(context, where, "cannot tell which of %s and %s is the greater", nm_atom_text(context, a),
+                nm_atom_text(context, b));
     return nm_apply(op, strcmp(nm_string(context, a), nm_string(context, b)), 0) != 0;
 }
 
@@ -124,7 +126,8 @@ static double sum(nm_model *model, const nm_expr *expr, double *frame)
     for (int32_t i = 1; i < expr->count; i++) {
         const nm_expr *part = expr->args[i];
         const double value = number_of(model, part, frame);
-        total = checked(model, expr, part->minus ? NM_OP_SUB : NM_OP_ADD, total, value, part->minus ? total - value : total + value);
+        total = checked(model, expr, part->minus ? NM_OP_SUB : NM_OP_ADD, total, value,
+                        part->minus ? total - value : total + value);
     }
     return total;
 }

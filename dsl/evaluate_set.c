@@ -14,10 +14,12 @@ nm_set nm_evaluate_range(nm_model *model, const nm_expr *expr, double *frame)
     const double step = expr->count == 3 ? nm_number(model, expr->args[2], frame) : 1;
     const double count = floor((last - first) / step) + 1;
     if (step == 0 || !isfinite(step))
-        nm_fail(&model->context, expr->args[2]->span, "the step of a range cannot be %s", nm_atom_text(&model->context, step));
+        nm_fail(&model->context, expr->args[2]->span, "the step of a range cannot be %s",
+                nm_atom_text(&model->context, step));
     if (!(count <= LARGEST_IMPLICIT))
         nm_fail(&model->context, expr->span, "this range has more than the limit of %.0g members", LARGEST_IMPLICIT);
-    return (nm_set){.form = NM_SET_RANGE, .dimen = 1, .count = count > 0 ? (int64_t)count : 0, .first = first, .step = step};
+    return (nm_set){
+        .form = NM_SET_RANGE, .dimen = 1, .count = count > 0 ? (int64_t)count : 0, .first = first, .step = step};
 }
 
 static nm_set *product(nm_context *context, nm_set *left, nm_set *right, nm_span where)
@@ -52,7 +54,8 @@ nm_set *nm_indexing_set(nm_model *model, const nm_indexing *indexing, double *fr
 }
 
 /* Adds the members of `from` that are in `filter`, or are not; a NULL filter has no members. */
-static void add_filtered(nm_context *context, nm_set *to, const nm_set *from, const nm_set *filter, bool inside, nm_span where)
+static void add_filtered(nm_context *context, nm_set *to, const nm_set *from, const nm_set *filter, bool inside,
+                         nm_span where)
 {
     double tuple[NM_MAX_DIMEN];
     if (from->count > NM_MAX_MEMBERS)
@@ -143,7 +146,8 @@ bool nm_contains(nm_model *model, const nm_expr *set, const double *tuple, doubl
         const bool first = nm_contains(model, set->args[0], tuple, frame);
         if (set->op == NM_UNION ? first : !first && set->op != NM_SYMDIFF)
             return first;
-        const bool second = nm_contains(model, set->args[1], tuple + (set->op == NM_CROSS ? set->args[0]->dimen : 0), frame);
+        const bool second =
+            nm_contains(model, set->args[1], tuple + (set->op == NM_CROSS ? set->args[0]->dimen : 0), frame);
         return set->op == NM_DIFF || set->op == NM_SYMDIFF ? first != second : second;
     }
     nm_set *members = nm_evaluate_set(model, set, frame);
@@ -192,13 +196,14 @@ double nm_evaluate_position(nm_model *model, const nm_expr *expr, double *frame)
         member = nm_evaluate(model, expr->args[0], frame);
         result = (double)nm_set_find(set, &member) + 1;
         if (result == 0 && which != NM_ORD0)
-            nm_fail(context, expr->span, "%s is not a member of %s", nm_atom_text(context, member), nm_excerpt(context, named->span, 40));
+            nm_fail(context, expr->span, "%s is not a member of %s", nm_atom_text(context, member),
+                    nm_excerpt(context, named->span, 40));
     }
     if (which >= NM_FIRST) {
         const double position = picked_position(model, expr, frame, set, result - 1);
         if (!(position >= 0 && position < (double)set->count && position == floor(position)))
-            nm_fail(context, expr->span, "this asks for member number %s of %s, which has %lld", nm_atom_text(context, position + 1),
-                    nm_excerpt(context, named->span, 40), (long long)set->count);
+            nm_fail(context, expr->span, "this asks for member number %s of %s, which has %lld",
+                    nm_atom_text(context, position + 1), nm_excerpt(context, named->span, 40), (long long)set->count);
         nm_set_member(set, (int64_t)position, &result);
     }
     nm_set_release(context, set);

@@ -67,9 +67,11 @@ static int32_t close_node(nm_expander *job, const node *it)
 static void count_part(nm_expander *job, const nm_plan *plan, double weight)
 {
     if (!isfinite(weight))
-        nm_fail(context_of(job), plan->expr->span, "the coefficient of this is %s", nm_atom_text(context_of(job), weight));
+        nm_fail(context_of(job), plan->expr->span, "the coefficient of this is %s",
+                nm_atom_text(context_of(job), weight));
     if (++job->size > NM_MAX_ENTRIES)
-        nm_fail(context_of(job), plan->expr->span, "the model has more than the limit of %d coefficients and terms", NM_MAX_ENTRIES);
+        nm_fail(context_of(job), plan->expr->span, "the model has more than the limit of %d coefficients and terms",
+                NM_MAX_ENTRIES);
 }
 
 static void add_term(nm_expander *job, const nm_plan *plan, double weight, const int32_t *inputs, double *frame)
@@ -188,7 +190,8 @@ static OUT_OF_LINE int32_t expand_variable(nm_expander *job, const nm_expr *refe
     if (state->slots[position] == UNDER_WAY && context->errors)
         nm_unwind(context); /* its expansion has failed before */
     if (state->slots[position] == UNDER_WAY)
-        nm_fail(context, reference->span, "%s is circular: its value depends on itself", nm_name_text(context, symbol->name, key, symbol->arity));
+        nm_fail(context, reference->span, "%s is circular: its value depends on itself",
+                nm_name_text(context, symbol->name, key, symbol->arity));
     if (state->slots[position] == NOT_EXPANDED) {
         definition task = {job, symbol, key, 0};
         state->slots[position] = UNDER_WAY;

@@ -21,7 +21,8 @@ static bool is_new_dummy(const nm_scope *scope, const nm_expr *expr)
 static void bind(nm_scope *scope, nm_loop *loop, int component, double name)
 {
     if (scope->top == NM_MAX_DUMMIES)
-        nm_fail(&scope->model->context, loop->set->span, "more than the limit of %d dummy indices are in use here", NM_MAX_DUMMIES);
+        nm_fail(&scope->model->context, loop->set->span, "more than the limit of %d dummy indices are in use here",
+                NM_MAX_DUMMIES);
     scope->dummies[scope->top++] = (nm_dummy){name, loop->set->dimen == 1 ? loop->set : NULL};
     loop->bound |= UINT32_C(1) << component;
 }
@@ -40,8 +41,10 @@ static void resolve_named_loop(nm_scope *scope, nm_loop *loop, nm_expr *left)
         if (is_new_dummy(scope, components[k]))
             continue;
         if (!tuple && is_plain_name(left))
-            nm_warn(context, left->span, "'%s' already has a value here, so this only tests whether that is in the set; "
-                    "use a new name to run through the set", nm_string(context, left->atom));
+            nm_warn(context, left->span,
+                    "'%s' already has a value here, so this only tests whether that is in the set; "
+                    "use a new name to run through the set",
+                    nm_string(context, left->atom));
         nm_resolve_scalar(scope, components[k]);
         loop->match[k] = components[k];
         loop->matched |= UINT32_C(1) << k;
@@ -50,7 +53,8 @@ static void resolve_named_loop(nm_scope *scope, nm_loop *loop, nm_expr *left)
         if (loop->match[k])
             continue;
         if (nm_find_dummy(scope, components[k]->atom) >= loop->slot)
-            nm_error(context, components[k]->span, "the dummy index '%s' stands twice in this tuple", nm_string(context, components[k]->atom));
+            nm_error(context, components[k]->span, "the dummy index '%s' stands twice in this tuple",
+                     nm_string(context, components[k]->atom));
         bind(scope, loop, k, components[k]->atom);
     }
 }
@@ -80,10 +84,12 @@ static void resolve_members(nm_scope *scope, nm_expr *braces)
     if (dimen > NM_MAX_DIMEN)
         nm_fail(context, braces->span, "a tuple has at most %d components", NM_MAX_DIMEN);
     if (braces->op)
-        nm_error(context, braces->args[--braces->count]->span, "a condition needs a dummy index, as in {i in {1, 2}: ...}");
+        nm_error(context, braces->args[--braces->count]->span,
+                 "a condition needs a dummy index, as in {i in {1, 2}: ...}");
     for (int32_t i = 0; i < braces->count; i++) {
         if (i > 0 && nm_resolve_member(scope, braces->args[i]) != dimen)
-            nm_error(context, braces->args[i]->span, "the members of this set have %d component%s each", dimen, nm_plural(dimen));
+            nm_error(context, braces->args[i]->span, "the members of this set have %d component%s each", dimen,
+                     nm_plural(dimen));
         braces->free |= braces->args[i]->free;
         braces->varies |= braces->args[i]->varies;
     }
@@ -132,7 +138,8 @@ static nm_indexing *build_indexing(nm_scope *scope, const nm_expr *braces)
     nm_context *context = &scope->model->context;
     nm_indexing *indexing = nm_keep(context, 1, sizeof *indexing);
     const uint32_t outer = (uint32_t)((UINT64_C(1) << scope->top) - 1);
-    *indexing = (nm_indexing){.loop_count = item_count(braces), .slot = scope->top, .independent = true, .span = braces->span};
+    *indexing =
+        (nm_indexing){.loop_count = item_count(braces), .slot = scope->top, .independent = true, .span = braces->span};
     if (indexing->loop_count > NM_MAX_DIMEN)
         nm_fail(context, braces->span, "an indexing has at most %d parts", NM_MAX_DIMEN);
     indexing->loops = nm_keep(context, (size_t)indexing->loop_count, sizeof *indexing->loops);

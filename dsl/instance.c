@@ -18,7 +18,8 @@ typedef struct {
 static void check_bounds(nm_context *context, nm_span where, double lower, double upper)
 {
     if (lower > upper)
-        nm_fail(context, where, "the bounds cross: the lower is %s and the upper is %s", nm_atom_text(context, lower), nm_atom_text(context, upper));
+        nm_fail(context, where, "the bounds cross: the lower is %s and the upper is %s", nm_atom_text(context, lower),
+                nm_atom_text(context, upper));
     if (lower == INFINITY || upper == -INFINITY)
         nm_fail(context, where, "no value satisfies the bound %s", lower == INFINITY ? ">= Infinity" : "<= -Infinity");
 }
@@ -31,7 +32,8 @@ static void count_members(void *argument)
     const int64_t count = nm_countable(instance->model, symbol);
     const bool variable = symbol->kind == NM_VARIABLE;
     if (count + (variable ? instance->variable_count : job->rows) > NM_MAX_MEMBERS)
-        nm_fail(&instance->model->context, symbol->span, "with '%s' the model has more than the limit of %d %ss", symbol->name, NM_MAX_MEMBERS, nm_kind_name(symbol->kind));
+        nm_fail(&instance->model->context, symbol->span, "with '%s' the model has more than the limit of %d %ss",
+                symbol->name, NM_MAX_MEMBERS, nm_kind_name(symbol->kind));
     if (!variable) {
         job->rows += count;
         return;
@@ -51,7 +53,8 @@ static void build_variable(const building *job, int32_t position, double *frame)
     instance->start[slot] = nm_variable_value(instance->model, symbol, position, frame);
     instance->fixed[slot] = symbol->state->flags[position] & NM_HELD;
     if (!isfinite(instance->start[slot]))
-        nm_fail(&instance->model->context, symbol->span, "the starting value is %s", nm_atom_text(&instance->model->context, instance->start[slot]));
+        nm_fail(&instance->model->context, symbol->span, "the starting value is %s",
+                nm_atom_text(&instance->model->context, instance->start[slot]));
 }
 
 nm_row nm_row_exchanged(nm_row row)
@@ -83,8 +86,13 @@ static void build_partner(building *job, nm_row *row, double *frame)
     if (isinf(row->offset) && body_is_free)
         nm_fail(&model->context, job->symbol->span, "both complementary inequalities have infinite bounds");
     if (isinf(row->offset)) /* the partner's inequality is never tight, so the body's must be */
-        *row = (nm_row){.member = row->member, .body = row->partner, .partner = row->body, .lower = -INFINITY,
-                        .upper = INFINITY, .offset = sides[0].lower ? row->lower : row->upper, .sign = row->sign};
+        *row = (nm_row){.member = row->member,
+                        .body = row->partner,
+                        .partner = row->body,
+                        .lower = -INFINITY,
+                        .upper = INFINITY,
+                        .offset = sides[0].lower ? row->lower : row->upper,
+                        .sign = row->sign};
 }
 
 static void build_row(building *job, int32_t position, double *frame)
@@ -173,9 +181,17 @@ void nm_instance_release(nm_instance *instance)
         nm_release(context, instance->terms[i].slots.at);
         nm_release(context, instance->terms[i].data.at);
     }
-    void *const arrays[] = {instance->start, instance->lower, instance->upper, instance->fixed, instance->families.at,
-                            instance->constants.at, instance->linear_starts.at, instance->linear_slots.at,
-                            instance->coefficients.at, instance->terms, instance->rows.at};
+    void *const arrays[] = {instance->start,
+                            instance->lower,
+                            instance->upper,
+                            instance->fixed,
+                            instance->families.at,
+                            instance->constants.at,
+                            instance->linear_starts.at,
+                            instance->linear_slots.at,
+                            instance->coefficients.at,
+                            instance->terms,
+                            instance->rows.at};
     for (size_t i = 0; i < sizeof arrays / sizeof *arrays; i++)
         nm_release(context, arrays[i]);
 }

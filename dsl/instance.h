@@ -36,7 +36,7 @@ typedef struct {
 
     int32_t variable_count;
     double *start, *lower, *upper;
-    bool *fixed; /* by `fix`, at its start */
+    bool *fixed;                     /* by `fix`, at its start */
     NM_VECTOR(nm_symbol *) families; /* of variables, by first slot */
 
     nm_doubles constants;  /* per node */

@@ -11,9 +11,9 @@
 #include <math.h>
 
 enum {
-    INPUT_COST = 8,                          /* against 1 for any other step */
-    TERM_BUDGET = 16 * INPUT_COST + 32,      /* keeps a shape within NM_MAX_INPUTS and NM_MAX_STEPS */
-    LONGEST_INNER_SUM = 4                    /* parts with variables */
+    INPUT_COST = 8,                     /* against 1 for any other step */
+    TERM_BUDGET = 16 * INPUT_COST + 32, /* keeps a shape within NM_MAX_INPUTS and NM_MAX_STEPS */
+    LONGEST_INNER_SUM = 4               /* parts with variables */
 };
 
 typedef struct {
@@ -35,7 +35,8 @@ static nm_plan *lower(lowering *job, nm_expr *expr);
 static nm_plan *new_plan(const lowering *job, nm_plan_kind kind, const nm_expr *expr, int parts)
 {
     nm_plan *plan = nm_keep(&job->model->context, 1, sizeof *plan);
-    *plan = (nm_plan){.kind = kind, .expr = expr, .parts = nm_keep(&job->model->context, (size_t)parts, sizeof(nm_plan *))};
+    *plan =
+        (nm_plan){.kind = kind, .expr = expr, .parts = nm_keep(&job->model->context, (size_t)parts, sizeof(nm_plan *))};
     return plan;
 }
 
@@ -48,7 +49,8 @@ static nm_plan *wrap(const lowering *job, nm_plan_kind kind, const nm_expr *expr
 
 static bool is_input(const nm_expr *expr)
 {
-    return expr->staged || expr->kind == NM_REFERENCE || expr->kind == NM_ITERATED || (expr->kind == NM_IF && !expr->args[0]->varies);
+    return expr->staged || expr->kind == NM_REFERENCE || expr->kind == NM_ITERATED ||
+           (expr->kind == NM_IF && !expr->args[0]->varies);
 }
 
 static bool is_long_sum(const nm_expr *expr)
@@ -143,8 +145,12 @@ static nm_shape *new_shape(const lowering *job, const draft *from, const nm_expr
 {
     nm_context *context = &job->model->context;
     nm_shape *shape = nm_keep(context, 1, sizeof *shape);
-    *shape = (nm_shape){.number = job->model->shapes.count, .step_count = from->step_count, .input_count = from->input_count,
-                        .datum_count = from->datum_count, .owner = job->owner, .term = term};
+    *shape = (nm_shape){.number = job->model->shapes.count,
+                        .step_count = from->step_count,
+                        .input_count = from->input_count,
+                        .datum_count = from->datum_count,
+                        .owner = job->owner,
+                        .term = term};
     shape->steps = kept_copy(context, from->steps, from->step_count, sizeof *from->steps);
     shape->inputs = kept_copy(context, from->inputs, from->input_count, sizeof(nm_expr *));
     shape->data = kept_copy(context, from->data, from->datum_count, sizeof(nm_expr *));
@@ -224,7 +230,11 @@ static nm_expr *peel(const lowering *job, nm_expr *expr, nm_plan ***hook)
         return expr;
     nm_expr *a = expr->args[0], *b = expr->args[expr->count - 1];
     if (expr->op == NM_OP_NEG || !b->varies) {
-        *hook = hang(job, *hook, expr->op == NM_OP_NEG ? NM_PLAN_NEGATE : expr->op == NM_OP_MUL ? NM_PLAN_MULTIPLY : NM_PLAN_DIVIDE, b);
+        *hook = hang(job, *hook,
+                     expr->op == NM_OP_NEG   ? NM_PLAN_NEGATE
+                     : expr->op == NM_OP_MUL ? NM_PLAN_MULTIPLY
+                                             : NM_PLAN_DIVIDE,
+                     b);
         return peel(job, a, hook);
     }
     if (!a->varies)

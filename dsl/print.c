@@ -14,7 +14,8 @@ int nm_text_width(const char *text)
 {
     int width = 0;
     for (const unsigned char *c = (const unsigned char *)text; *c; c++) {
-        const bool combining = *c == 0xCC || (*c == 0xCD && c[1] < 0xB0), east_asian = (*c >= 0xE3 && *c <= 0xED) || *c == 0xF0;
+        const bool combining = *c == 0xCC || (*c == 0xCD && c[1] < 0xB0),
+                   east_asian = (*c >= 0xE3 && *c <= 0xED) || *c == 0xF0;
         width += (*c & 0xC0) == 0x80 || combining ? 0 : 1 + east_asian;
     }
     return width;

@@ -40,7 +40,8 @@ static const char *find_included(nm_reader *reader, const char *name, nm_span wh
     if (stat(path, &found) != 0)
         nm_fail(context, where, "cannot find '%s' beside this file or in the current folder", name);
     for (int level = 0; level < reader->depth; level++)
-        if (stat(source_name(reader, level), &other) == 0 && other.st_dev == found.st_dev && other.st_ino == found.st_ino)
+        if (stat(source_name(reader, level), &other) == 0 && other.st_dev == found.st_dev &&
+            other.st_ino == found.st_ino)
             nm_fail(context, where, "'%s' includes itself", name);
     return path;
 }
@@ -53,8 +54,9 @@ static bool open_file(nm_reader *reader, const char *name, nm_span where, bool e
         nm_fail(context, where, "files are included more than the limit of %d deep", NM_MAX_INCLUDE_DEPTH);
     if (++reader->opened > NM_MAX_FILES)
         nm_fail(context, where, "more than the limit of %d files are read", NM_MAX_FILES);
-    const int32_t source = reader->stored ? load_stored(reader, where)
-                                          : nm_source_read(context, reader->depth ? find_included(reader, name, where) : name, where);
+    const int32_t source =
+        reader->stored ? load_stored(reader, where)
+                       : nm_source_read(context, reader->depth ? find_included(reader, name, where) : name, where);
     if (nm_has_extension(name, ".csv") || nm_has_extension(name, ".tsv")) {
         reader->collected = nm_statement_new(context, NM_CSV_DATA, (nm_span){.source = source});
         reader->collected->origin = reader->origin;
@@ -103,7 +105,8 @@ static nm_token collect_statement(nm_reader *reader, nm_statement_kind kind, nm_
 {
     if (collect(reader, kind, span).type == 0) {
         const nm_data *data = &reader->collected->data;
-        nm_error(reader->context, data->count ? data->at[data->count - 1].span : span, "expected ';' after this, before the end of the file");
+        nm_error(reader->context, data->count ? data->at[data->count - 1].span : span,
+                 "expected ';' after this, before the end of the file");
         reader->ahead = (nm_token){0};
         reader->has_ahead = true;
     }

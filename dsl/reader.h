@@ -43,6 +43,7 @@ struct nm_reader {
     bool after_operand; /* an operator may follow, so `diff` is a keyword and not a name */
     nm_token leader;    /* the statement's first token */
     int open_ifs;       /* of expressions, outside brackets, that await their `then` */
+    bool braced_if;     /* an `if` came right after a brace, and has had no `then` */
     NM_VECTOR(nm_token) brackets;
 };
 

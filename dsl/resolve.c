@@ -36,7 +36,8 @@ static void resolve_set_declaration(nm_scope *scope, nm_symbol *symbol)
         symbol->dimen = value->dimen ? value->dimen : symbol->dimen;
     }
     if (symbol->traits && symbol->dimen != 1)
-        nm_error(&scope->model->context, symbol->span, "an ordered set has one dimension, but '%s' has %d", symbol->name, symbol->dimen);
+        nm_error(&scope->model->context, symbol->span, "an ordered set has one dimension, but '%s' has %d",
+                 symbol->name, symbol->dimen);
 }
 
 static void resolve_valued(nm_scope *scope, nm_symbol *symbol)
@@ -117,8 +118,9 @@ static void resolve_constraint(nm_scope *scope, nm_symbol *symbol)
     nm_resolve_scalar(scope, symbol->partner);
     const int second = normalise(context, symbol->partner, true, &sides[1]);
     if (first + second != 2)
-        nm_error(context, nm_span_join(symbol->definition->span, symbol->partner->span),
-                 "'complements' joins two single inequalities, or an expression and a double inequality or an equation");
+        nm_error(
+            context, nm_span_join(symbol->definition->span, symbol->partner->span),
+            "'complements' joins two single inequalities, or an expression and a double inequality or an equation");
     if (!first) {
         const nm_side expression = sides[0];
         sides[0] = sides[1];
@@ -145,8 +147,9 @@ static void resolve_declaration(nm_scope *scope, nm_symbol *symbol)
     else
         resolve_valued(scope, symbol);
     if (symbol->kind == NM_VARIABLE && symbol->traits)
-        nm_warn(&scope->model->context, symbol->span, "'%s' is %s, which is relaxed: the variable is solved as continuous",
-                symbol->name, symbol->traits & NM_IS_BINARY ? "binary" : "integer");
+        nm_warn(&scope->model->context, symbol->span,
+                "'%s' is %s, which is relaxed: the variable is solved as continuous", symbol->name,
+                symbol->traits & NM_IS_BINARY ? "binary" : "integer");
 }
 
 static void resolve_target(nm_scope *scope, nm_statement *statement)
@@ -159,9 +162,14 @@ static void resolve_target(nm_scope *scope, nm_statement *statement)
     if (nm_is_broken(target))
         return;
     const nm_symbol *symbol = target->kind == NM_REFERENCE ? target->symbol : NULL;
-    const bool fits = symbol && (toggling ? symbol->kind >= NM_OBJECTIVE : let ? symbol->kind != NM_OBJECTIVE : symbol->kind == NM_VARIABLE);
+    const bool fits = symbol && (toggling ? symbol->kind >= NM_OBJECTIVE
+                                 : let    ? symbol->kind != NM_OBJECTIVE
+                                          : symbol->kind == NM_VARIABLE);
     if (!fits)
-        nm_error(context, target->span, "expected %s", toggling ? "a constraint or an objective" : let ? "a set, a param or a variable" : "a variable that is not a defined one");
+        nm_error(context, target->span, "expected %s",
+                 toggling ? "a constraint or an objective"
+                 : let    ? "a set, a param or a variable"
+                          : "a variable that is not a defined one");
     else if (let && symbol->definition && symbol->kind != NM_CONSTRAINT)
         nm_error(context, target->span, "'%s' is computed by its declaration, so it cannot be changed%s", symbol->name,
                  symbol->kind == NM_DEFINED ? "" : "; declare it with 'default' instead");

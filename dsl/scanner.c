@@ -22,7 +22,8 @@ double nm_unquote(nm_context *context, const char *bytes, size_t length)
 static bool is_wide_minus(const char *bytes, size_t available)
 {
     const unsigned char *c = (const unsigned char *)bytes;
-    return available >= 3 && c[0] == 0xE2 && ((c[1] == 0x88 && c[2] == 0x92) || (c[1] == 0x80 && c[2] >= 0x90 && c[2] <= 0x94));
+    return available >= 3 && c[0] == 0xE2 &&
+           ((c[1] == 0x88 && c[2] == 0x92) || (c[1] == 0x80 && c[2] >= 0x90 && c[2] <= 0x94));
 }
 
 double nm_bare_atom(nm_context *context, const char *bytes, size_t length)

@@ -100,9 +100,10 @@ static void require_data_arguments(nm_scope *scope, const nm_expr *expr, const c
 
 static void report_unknown(nm_scope *scope, const nm_expr *expr, const nm_symbol *later)
 {
-    static const char *const builtin[] = {"solve_result", "solve_result_num", "solve_message", "solve_exitcode",
-                                          "_nvars", "_var", "_varname", "_conname", "_obj", "_solve_time",
-                                          "Reals", "Integers", "interval", "integers", "to_come", "net_in", "net_out"};
+    static const char *const builtin[] = {
+        "solve_result", "solve_result_num", "solve_message", "solve_exitcode", "_nvars", "_var",
+        "_varname",     "_conname",         "_obj",          "_solve_time",    "Reals",  "Integers",
+        "interval",     "integers",         "to_come",       "net_in",         "net_out"};
     nm_context *context = context_of(scope);
     nm_guess guess = {.wanted = nm_string(context, expr->atom)};
     if (later) {
@@ -127,14 +128,16 @@ static void report_unknown(nm_scope *scope, const nm_expr *expr, const nm_symbol
 
 static bool resolve_generic(nm_scope *scope, nm_expr *expr)
 {
-    static const char *const names[] = {[NM_NCONS] = "_ncons", [NM_NCCONS] = "_nccons", [NM_CON] = "_con", [NM_CCON] = "_ccon"};
+    static const char *const names[] = {
+        [NM_NCONS] = "_ncons", [NM_NCCONS] = "_nccons", [NM_CON] = "_con", [NM_CCON] = "_ccon"};
     for (int which = NM_NCONS; which <= NM_CCON; which++) {
         if (strcmp(names[which], nm_string(context_of(scope), expr->atom)) != 0)
             continue;
         if (scope->in_declaration)
             nm_error(context_of(scope), expr->span, "'%s' may be used in commands only", names[which]);
         else if (expr->count != (which >= NM_CON))
-            nm_error(context_of(scope), expr->span, "'%s' takes %s subscript", names[which], which >= NM_CON ? "one" : "no");
+            nm_error(context_of(scope), expr->span, "'%s' takes %s subscript", names[which],
+                     which >= NM_CON ? "one" : "no");
         expr->kind = NM_GENERIC;
         expr->op = (uint8_t)which;
         return true;
@@ -167,16 +170,19 @@ static void resolve_name(nm_scope *scope, nm_expr *expr)
         expr->whole = false;
     } else if (!symbol || !symbol->declared) {
         if (slot >= 0)
-            nm_error(context, expr->span, "'%s' is a dummy index, which takes no subscript or suffix", nm_string(context, expr->atom));
+            nm_error(context, expr->span, "'%s' is a dummy index, which takes no subscript or suffix",
+                     nm_string(context, expr->atom));
         else if (!resolve_generic(scope, expr))
             report_unknown(scope, expr, symbol);
     } else if (expr->count != symbol->arity && (expr->count || !expr->whole)) {
         nm_error(context, expr->span, "'%s' is declared with %d subscript%s but used with %d", symbol->name,
                  symbol->arity, nm_plural(symbol->arity), expr->count);
     } else if (!has_suffix(symbol, expr->suffix)) {
-        nm_error(context, expr->span, "the %s '%s' has no .%s", nm_kind_name(symbol->kind), symbol->name, nm_suffix_name(expr->suffix));
+        nm_error(context, expr->span, "the %s '%s' has no .%s", nm_kind_name(symbol->kind), symbol->name,
+                 nm_suffix_name(expr->suffix));
     } else if (scope->in_declaration && (symbol->kind > NM_DEFINED || expr->suffix > NM_VAL)) {
-        nm_error(context, expr->span, "'%s' may be used in commands only; a defined variable can share an expression", nm_excerpt(context, expr->span, 40));
+        nm_error(context, expr->span, "'%s' may be used in commands only; a defined variable can share an expression",
+                 nm_excerpt(context, expr->span, 40));
     } else {
         expr->kind = NM_REFERENCE;
         expr->symbol = symbol;

@@ -36,8 +36,10 @@ static void run_check(void *argument)
         nm_text detail = {0};
         nm_text_format(context, &detail, "%s%s", dimen ? " for " : "", nm_member_text(context, frame, dimen));
         if (test->kind == NM_APPLY && nm_is_comparison(test->op))
-            nm_text_format(context, &detail, ": %s %s %s is false", nm_atom_text(context, nm_evaluate(run->model, test->args[0], frame)),
-                           nm_operator_of(test->op)->name, nm_atom_text(context, nm_evaluate(run->model, test->args[1], frame)));
+            nm_text_format(context, &detail, ": %s %s %s is false",
+                           nm_atom_text(context, nm_evaluate(run->model, test->args[0], frame)),
+                           nm_operator_of(test->op)->name,
+                           nm_atom_text(context, nm_evaluate(run->model, test->args[1], frame)));
         nm_fail(context, test->span, "this check fails%s", detail.data);
     }
 }
@@ -76,7 +78,8 @@ static change plan_change(script *run, const nm_statement *statement, int64_t po
     if (symbol->kind == NM_SET) {
         it.set = nm_evaluate_set(model, value, run->frame);
     } else if (value) {
-        it.value = symbol->traits & NM_IS_SYMBOLIC ? nm_evaluate(model, value, run->frame) : nm_number(model, value, run->frame);
+        it.value = symbol->traits & NM_IS_SYMBOLIC ? nm_evaluate(model, value, run->frame)
+                                                   : nm_number(model, value, run->frame);
         if (isnan(it.value) && !nm_is_string(it.value))
             nm_fail(&model->context, value->span, "this is undefined (NaN) at the variables' present values");
     }
@@ -206,7 +209,8 @@ static flow run_command(script *run, const nm_statement *statement)
     case NM_BLOCK: return run_statements(run, statement->body, false);
     case NM_FOR: return run_for(run, statement);
     case NM_REPEAT: return run_repeat(run, statement);
-    case NM_BRANCH: return run_statements(run, holds(run, statement->value) ? statement->body : statement->otherwise, false);
+    case NM_BRANCH:
+        return run_statements(run, holds(run, statement->value) ? statement->body : statement->otherwise, false);
     case NM_BREAK: return LEAVE_LOOP;
     case NM_CONTINUE: return NEXT_PASS;
     default: assign(run, statement); break;

@@ -31,8 +31,11 @@ nm_set *nm_set_range(nm_context *context, double first, double step, int64_t cou
 
 nm_set *nm_set_product(nm_context *context, nm_set *left, nm_set *right)
 {
-    return create(context, (nm_set){.form = NM_SET_PRODUCT, .dimen = left->dimen + right->dimen,
-                                    .count = left->count * right->count, .left = left, .right = right});
+    return create(context, (nm_set){.form = NM_SET_PRODUCT,
+                                    .dimen = left->dimen + right->dimen,
+                                    .count = left->count * right->count,
+                                    .left = left,
+                                    .right = right});
 }
 
 nm_set *nm_set_retain(nm_set *set)

@@ -13,9 +13,9 @@ typedef struct nm_set {
     int dimen;
     int references;
     int64_t count;
-    double first, step;             /* range */
-    struct nm_set *left, *right;    /* product; the right factor varies fastest */
-    double *tuples;                 /* list: count * dimen atoms */
+    double first, step;          /* range */
+    struct nm_set *left, *right; /* product; the right factor varies fastest */
+    double *tuples;              /* list: count * dimen atoms */
     int32_t capacity;
     uint32_t mask;
     int32_t *buckets;
@@ -37,8 +37,8 @@ int32_t nm_set_add(nm_context *context, nm_set *set, const double *tuple, nm_spa
 int64_t nm_set_find(const nm_set *set, const double *tuple);
 void nm_set_member(const nm_set *set, int64_t position, double *tuple);
 
-/* The members of a set of at most NM_MAX_MEMBERS whose components in `mask` equal those of `pattern`, in order: returns the
- * first position or -1, and (*next)[position] is the following one. The index is built once. */
+/* The members of a set of at most NM_MAX_MEMBERS whose components in `mask` equal those of `pattern`, in order: returns
+ * the first position or -1, and (*next)[position] is the following one. The index is built once. */
 int32_t nm_set_slice(nm_context *context, nm_set *set, uint32_t mask, const double *pattern, const int32_t **next);
 
 #endif

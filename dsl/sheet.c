@@ -9,7 +9,8 @@
 /* The number of bytes in the space that starts the text, or 0. */
 static size_t space_length(const char *text, size_t available)
 {
-    static const char *const wide[] = {"\xC2\xA0", "\xE2\x80\x87", "\xE2\x80\x89", "\xE2\x80\x8B", "\xE2\x80\xAF", "\xE3\x80\x80"};
+    static const char *const wide[] = {"\xC2\xA0",     "\xE2\x80\x87", "\xE2\x80\x89",
+                                       "\xE2\x80\x8B", "\xE2\x80\xAF", "\xE3\x80\x80"};
     if (!available || (unsigned char)*text < 0x80)
         return available && (*text == ' ' || *text == '\t' || *text == '\n');
     for (size_t i = 0; i < sizeof wide / sizeof *wide; i++)

@@ -16,7 +16,7 @@ typedef struct {
     int32_t source;
     char separator;
     size_t offset;
-    nm_span unclosed; /* a quote that runs to the end of the file */
+    nm_span unclosed;         /* a quote that runs to the end of the file */
     NM_VECTOR(nm_cell) cells; /* of the latest row, without trailing empty ones */
 } nm_sheet;
 

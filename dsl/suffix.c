@@ -1,6 +1,6 @@
 /* dsl/suffix.c: the values of variables and rows as a script sees them. */
-#include "dsl/diagnostic.h"
 #include "dsl/atom.h"
+#include "dsl/diagnostic.h"
 #include "dsl/entity.h"
 #include "dsl/evaluate.h"
 #include "dsl/recursion.h"
@@ -103,7 +103,8 @@ double nm_instance_value(nm_model *model, nm_symbol *symbol, nm_suffix suffix, c
     }
     if (suffix == NM_DUAL || (!suffix && !symbol->partner))
         return nm_variable_value(model, symbol, position, frame);
-    return symbol->partner ? pair_value(model, symbol, suffix, frame) : part_of(side_value(model, &symbol->sides[0], frame), suffix);
+    return symbol->partner ? pair_value(model, symbol, suffix, frame)
+                           : part_of(side_value(model, &symbol->sides[0], frame), suffix);
 }
 
 static void list_rows(nm_model *model)
@@ -129,7 +130,8 @@ double nm_generic_value(nm_model *model, const nm_expr *expr, double *frame)
         return rows->count;
     const double number = nm_number(model, expr->args[0], frame);
     if (!(number >= 1 && number <= rows->count && number == floor(number)))
-        nm_fail(&model->context, expr->span, "there is no constraint number %s among these %d", nm_atom_text(&model->context, number), rows->count);
+        nm_fail(&model->context, expr->span, "there is no constraint number %s among these %d",
+                nm_atom_text(&model->context, number), rows->count);
     const nm_member row = rows->at[(int32_t)number - 1];
     nm_set_member(nm_domain(model, row.symbol), row.position, key);
     return nm_instance_value(model, row.symbol, expr->suffix, key, expr->span);

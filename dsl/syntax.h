@@ -24,11 +24,11 @@ typedef enum {
     NM_SUBSET,     /* args[0] within args[1] */
     NM_POSITION,   /* card, ord, next and their kin; op is an nm_position */
     /* Sets */
-    NM_RANGE,      /* first, last and perhaps step */
-    NM_MEMBERS,    /* {args} */
-    NM_INDEXED,    /* {indexing} */
-    NM_SETOF,      /* setof indexing args[0] */
-    NM_COMBINED,   /* op is an nm_set_op; iterated over indexing if there is one */
+    NM_RANGE,    /* first, last and perhaps step */
+    NM_MEMBERS,  /* {args} */
+    NM_INDEXED,  /* {indexing} */
+    NM_SETOF,    /* setof indexing args[0] */
+    NM_COMBINED, /* op is an nm_set_op; iterated over indexing if there is one */
     /* Parts of other things */
     NM_TUPLE,
     NM_CHAIN, /* a <= b <= c as the comparisons a <= b and b <= c, which share b */
@@ -40,7 +40,18 @@ typedef enum {
 } nm_expr_kind;
 
 typedef enum { NM_UNION, NM_INTER, NM_DIFF, NM_SYMDIFF, NM_CROSS } nm_set_op;
-typedef enum { NM_CARD, NM_ORD, NM_ORD0, NM_FIRST, NM_LAST, NM_MEMBER, NM_NEXT, NM_PREV, NM_NEXTW, NM_PREVW } nm_position;
+typedef enum {
+    NM_CARD,
+    NM_ORD,
+    NM_ORD0,
+    NM_FIRST,
+    NM_LAST,
+    NM_MEMBER,
+    NM_NEXT,
+    NM_PREV,
+    NM_NEXTW,
+    NM_PREVW
+} nm_position;
 typedef enum { NM_NCONS, NM_NCCONS, NM_CON, NM_CCON } nm_generic;
 typedef enum { NM_NO_SUFFIX, NM_VAL, NM_LB, NM_UB, NM_DUAL, NM_BODY, NM_SLACK, NM_SUFFIX_COUNT } nm_suffix;
 
@@ -130,9 +141,9 @@ struct nm_symbol {
     nm_expr *fallback;   /* after default; a variable's start */
     nm_expr *partner;    /* after complements */
     nm_restriction *restrictions;
-    nm_side sides[2];    /* of a constraint; the second has a body only in a complementary pair */
-    bool declared;       /* resolution has reached it */
-    bool reached;        /* the running script has; a solve sees only those */
+    nm_side sides[2]; /* of a constraint; the second has a body only in a complementary pair */
+    bool declared;    /* resolution has reached it */
+    bool reached;     /* the running script has; a solve sees only those */
     struct nm_plan *plans[2];
     struct nm_state *state;
 };
@@ -153,10 +164,29 @@ typedef NM_VECTOR(nm_datum) nm_data;
 typedef enum { NM_FROM_MODEL, NM_FROM_USER } nm_origin;
 
 typedef enum {
-    NM_DECLARE, NM_CHECK, NM_SET_DATA, NM_PARAM_DATA, NM_CSV_DATA, NM_SETTING, NM_SET_OPTION,
-    NM_LET, NM_FIX, NM_UNFIX, NM_DROP, NM_RESTORE, NM_SOLVE, NM_CHECK_NOW,
-    NM_DISPLAY, NM_PRINT, NM_PRINTF,
-    NM_BLOCK, NM_FOR, NM_REPEAT, NM_BRANCH, NM_BREAK, NM_CONTINUE
+    NM_DECLARE,
+    NM_CHECK,
+    NM_SET_DATA,
+    NM_PARAM_DATA,
+    NM_CSV_DATA,
+    NM_SETTING,
+    NM_SET_OPTION,
+    NM_LET,
+    NM_FIX,
+    NM_UNFIX,
+    NM_DROP,
+    NM_RESTORE,
+    NM_SOLVE,
+    NM_CHECK_NOW,
+    NM_DISPLAY,
+    NM_PRINT,
+    NM_PRINTF,
+    NM_BLOCK,
+    NM_FOR,
+    NM_REPEAT,
+    NM_BRANCH,
+    NM_BREAK,
+    NM_CONTINUE
 } nm_statement_kind;
 
 struct nm_statement {

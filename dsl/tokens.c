@@ -16,30 +16,65 @@ typedef struct {
     int type, detail;
 } keyword;
 
-static const keyword leading[] = {
-    {"set", T_SET, 0}, {"param", T_PARAM, 0}, {"var", T_VAR, 0}, {"minimize", T_MINIMIZE, 0}, {"maximize", T_MAXIMIZE, 0},
-    {"check", T_CHECK, 0}, {"let", T_ASSIGNING, NM_LET}, {"fix", T_ASSIGNING, NM_FIX}, {"unfix", T_ASSIGNING, NM_UNFIX},
-    {"drop", T_TOGGLING, NM_DROP}, {"restore", T_TOGGLING, NM_RESTORE}, {"display", T_WRITING, NM_DISPLAY},
-    {"print", T_WRITING, NM_PRINT}, {"printf", T_WRITING, NM_PRINTF}, {"solve", T_SIMPLE, NM_SOLVE},
-    {"break", T_SIMPLE, NM_BREAK}, {"continue", T_SIMPLE, NM_CONTINUE}, {"for", T_FOR, 0}, {"repeat", T_REPEAT, 0},
-    {"while", T_WHILE, 0}, {"until", T_UNTIL, 0}, {"if", T_BRANCH, 0}, {"else", T_BRANCH_ELSE, 0}, {NULL, 0, 0}};
+static const keyword leading[] = {{"set", T_SET, 0},
+                                  {"param", T_PARAM, 0},
+                                  {"var", T_VAR, 0},
+                                  {"minimize", T_MINIMIZE, 0},
+                                  {"maximize", T_MAXIMIZE, 0},
+                                  {"check", T_CHECK, 0},
+                                  {"let", T_ASSIGNING, NM_LET},
+                                  {"fix", T_ASSIGNING, NM_FIX},
+                                  {"unfix", T_ASSIGNING, NM_UNFIX},
+                                  {"drop", T_TOGGLING, NM_DROP},
+                                  {"restore", T_TOGGLING, NM_RESTORE},
+                                  {"display", T_WRITING, NM_DISPLAY},
+                                  {"print", T_WRITING, NM_PRINT},
+                                  {"printf", T_WRITING, NM_PRINTF},
+                                  {"solve", T_SIMPLE, NM_SOLVE},
+                                  {"break", T_SIMPLE, NM_BREAK},
+                                  {"continue", T_SIMPLE, NM_CONTINUE},
+                                  {"for", T_FOR, 0},
+                                  {"repeat", T_REPEAT, 0},
+                                  {"while", T_WHILE, 0},
+                                  {"until", T_UNTIL, 0},
+                                  {"if", T_BRANCH, 0},
+                                  {"else", T_BRANCH_ELSE, 0},
+                                  {NULL, 0, 0}};
 
-static const keyword reserved[] = {{"if", T_IF, 0}, {"then", T_THEN, 0}, {"else", T_ELSE, 0}, {"not", T_NOT, 0}, {NULL, 0, 0}};
+static const keyword reserved[] = {
+    {"if", T_IF, 0}, {"then", T_THEN, 0}, {"else", T_ELSE, 0}, {"not", T_NOT, 0}, {NULL, 0, 0}};
 
-static const keyword infix[] = {
-    {"in", T_IN, 0}, {"within", T_WITHIN, 0}, {"and", T_AND, 0}, {"or", T_OR, 0}, {"mod", T_MOD, 0}, {"div", T_DIV, 0},
-    {"less", T_LESS, 0}, {"by", T_BY, 0}, {"union", T_UNION, 0}, {"inter", T_INTER, 0}, {"diff", T_DIFF, 0},
-    {"symdiff", T_SYMDIFF, 0}, {"cross", T_CROSS, 0}, {"complements", T_COMPLEMENTS, 0}, {NULL, 0, 0}};
+static const keyword infix[] = {{"in", T_IN, 0},       {"within", T_WITHIN, 0},
+                                {"and", T_AND, 0},     {"or", T_OR, 0},
+                                {"mod", T_MOD, 0},     {"div", T_DIV, 0},
+                                {"less", T_LESS, 0},   {"by", T_BY, 0},
+                                {"union", T_UNION, 0}, {"inter", T_INTER, 0},
+                                {"diff", T_DIFF, 0},   {"symdiff", T_SYMDIFF, 0},
+                                {"cross", T_CROSS, 0}, {"complements", T_COMPLEMENTS, 0},
+                                {NULL, 0, 0}};
 
-static const keyword attributes[] = {
-    {"integer", T_TRAIT, NM_IS_INTEGER}, {"binary", T_TRAIT, NM_IS_BINARY}, {"logical", T_TRAIT, NM_IS_BINARY},
-    {"symbolic", T_TRAIT, NM_IS_SYMBOLIC}, {"ordered", T_TRAIT, NM_IS_ORDERED}, {"circular", T_TRAIT, NM_IS_CIRCULAR},
-    {"default", T_DEFAULT, 0}, {"dimen", T_DIMEN, 0}, {"in", T_IN, 0}, {"within", T_WITHIN, 0}, {NULL, 0, 0}};
+static const keyword attributes[] = {{"integer", T_TRAIT, NM_IS_INTEGER},
+                                     {"binary", T_TRAIT, NM_IS_BINARY},
+                                     {"logical", T_TRAIT, NM_IS_BINARY},
+                                     {"symbolic", T_TRAIT, NM_IS_SYMBOLIC},
+                                     {"ordered", T_TRAIT, NM_IS_ORDERED},
+                                     {"circular", T_TRAIT, NM_IS_CIRCULAR},
+                                     {"default", T_DEFAULT, 0},
+                                     {"dimen", T_DIMEN, 0},
+                                     {"in", T_IN, 0},
+                                     {"within", T_WITHIN, 0},
+                                     {NULL, 0, 0}};
 
-static const keyword iterating[] = {
-    {"sum", T_REDUCE, NM_OP_ADD}, {"prod", T_REDUCE, NM_OP_MUL}, {"min", T_REDUCE, NM_OP_MIN}, {"max", T_REDUCE, NM_OP_MAX},
-    {"exists", T_QUANTIFY, NM_OP_OR}, {"forall", T_QUANTIFY, NM_OP_AND}, {"setof", T_SETOF, 0},
-    {"union", T_GATHER, NM_UNION}, {"inter", T_GATHER, NM_INTER}, {NULL, 0, 0}};
+static const keyword iterating[] = {{"sum", T_REDUCE, NM_OP_ADD},
+                                    {"prod", T_REDUCE, NM_OP_MUL},
+                                    {"min", T_REDUCE, NM_OP_MIN},
+                                    {"max", T_REDUCE, NM_OP_MAX},
+                                    {"exists", T_QUANTIFY, NM_OP_OR},
+                                    {"forall", T_QUANTIFY, NM_OP_AND},
+                                    {"setof", T_SETOF, 0},
+                                    {"union", T_GATHER, NM_UNION},
+                                    {"inter", T_GATHER, NM_INTER},
+                                    {NULL, 0, 0}};
 
 typedef struct {
     const char *words; /* each between spaces */
@@ -53,8 +88,10 @@ static const refusal refused_statements[] = {
     {" problem environ objective ", "named problems are not supported; use drop, restore, fix and unfix"},
     {" suffix ", "declared suffixes are not supported"},
     {" shell cd ", "a model cannot run other programs"},
-    {" write read close remove solution csvdisplay _display ", "a model cannot read or write files other than its own text"},
-    {" reset update delete purge redeclare commands call expand solexpand show xref quit exit ", "this command is not supported"},
+    {" write read close remove solution csvdisplay _display ",
+     "a model cannot read or write files other than its own text"},
+    {" reset update delete purge redeclare commands call expand solexpand show xref quit exit ",
+     "this command is not supported"},
     {" vi ", "variational inequality declarations are not supported"},
     {NULL, NULL}};
 
@@ -199,8 +236,12 @@ static void track(nm_reader *reader, nm_token *token)
         reader->after_operand = outermost || reader->brackets.at[--reader->brackets.count].atom == 0;
         reader->in_statement = leader != T_FOR || reader->brackets.count > 0;
         break;
-    case T_IF: reader->open_ifs += outermost; break;
+    case T_IF:
+        reader->open_ifs += outermost;
+        reader->braced_if = reader->last.type == '{';
+        break;
     case T_THEN:
+        reader->braced_if = false;
         if (outermost && reader->open_ifs-- == 0 && leader == T_BRANCH) {
             token->type = T_BRANCH_THEN;
             reader->in_statement = false;
@@ -237,7 +278,7 @@ nm_token nm_next_token(nm_reader *reader)
     } else {
         token = reader->leader = classify_leader(reader, nm_scan_statement(reader));
         reader->in_statement = token.type != 0;
-        reader->after_operand = false;
+        reader->after_operand = reader->braced_if = false;
         reader->brackets.count = reader->open_ifs = 0;
     }
     if (reader->in_statement)
@@ -256,6 +297,19 @@ static bool starts_line(const nm_context *context, nm_span span)
     return at == 0 || text[at - 1] == '\n';
 }
 
+/* The form of AMPL's that the latest token shows, among those that no single word gives away; or NULL. */
+static const char *refused_form(const nm_reader *reader)
+{
+    const int before = reader->before_last.type, last = reader->last.type;
+    if (last == T_NAME && before == T_SIMPLE && reader->before_last.atom == NM_SOLVE)
+        return "named problems are not supported; use drop, restore, fix and unfix";
+    if (last == T_NAME && (before == T_SIMPLE || before == T_REPEAT || before == T_FOR))
+        return "named loops are not supported";
+    if (last == '}' && reader->braced_if)
+        return "the indexing {if condition} is not supported; write {i in 1..1: condition}";
+    return NULL;
+}
+
 /* Reports the feature of AMPL, or the misspelt keyword, that explains a syntax error. */
 static bool report_cause(nm_reader *reader)
 {
@@ -267,8 +321,14 @@ static bool report_cause(nm_reader *reader)
             return true;
         }
     }
+    const char *form = refused_form(reader);
+    if (form && !starts_line(reader->context, reader->last.span)) {
+        nm_error(reader->context, reader->last.span, "%s", form);
+        return true;
+    }
     if (reader->last.type == T_BY && reader->before_last.type == T_TRAIT) {
-        nm_error(reader->context, nm_span_join(reader->before_last.span, reader->last.span), "'ordered by' is not supported");
+        nm_error(reader->context, nm_span_join(reader->before_last.span, reader->last.span),
+                 "'ordered by' is not supported");
         return true;
     }
     if (reader->leader.type != T_NAME || reader->leader.span.begin != reader->before_last.span.begin)
@@ -277,7 +337,8 @@ static bool report_cause(nm_reader *reader)
     for (const keyword *known = leading; known->word; known++)
         nm_guess_offer(&guess, known->word);
     nm_guess_offer(&guess, "subject");
-    nm_error(reader->context, reader->leader.span, "'%s' is not a declaration or a command%s", guess.wanted, nm_guess_text(reader->context, &guess));
+    nm_error(reader->context, reader->leader.span, "'%s' is not a declaration or a command%s", guess.wanted,
+             nm_guess_text(reader->context, &guess));
     return true;
 }
 
@@ -287,6 +348,9 @@ void nm_report_unexpected(nm_reader *reader, const char *wanted)
     const nm_token token = reader->last, before = reader->before_last;
     const bool at_end = token.type == 0 || token.type == T_END_OF_FILE;
     const bool closing = at_end || token.type == ';';
+    const bool juxtaposed = (before.type == T_NUMBER || before.type == ')' || before.type == ']') &&
+                            (token.type == T_NAME || token.type == '(') && !starts_line(context, token.span);
+    const char *hint = juxtaposed ? "; a product needs '*'" : "";
     if (report_cause(reader))
         return;
     if (closing && reader->brackets.count && !(wanted && wanted[0] == 'a')) {
@@ -294,15 +358,15 @@ void nm_report_unexpected(nm_reader *reader, const char *wanted)
         nm_error(context, open.span, "this '%c' is never closed", open.type);
     } else if (token.type == 0 || !token.span.source) {
         nm_error(context, before.span, "the text ends inside a block or a command");
-    } else if (!wanted && (at_end || (token.type == T_NAME && !reader->brackets.count && starts_line(context, token.span)))) {
+    } else if (!wanted &&
+               (at_end || (token.type == T_NAME && !reader->brackets.count && starts_line(context, token.span)))) {
         nm_error(context, before.span, "expected ';' after this");
     } else if (at_end) {
         nm_error(context, before.span, "expected %s after this, before the end of the file", wanted);
     } else if (wanted) {
-        nm_error(context, token.span, "expected %s, not '%s'", wanted, nm_excerpt(context, token.span, 40));
+        nm_error(context, token.span, "expected %s, not '%s'%s", wanted, nm_excerpt(context, token.span, 40), hint);
     } else {
-        const bool juxtaposed = before.type == T_NUMBER && (token.type == T_NAME || token.type == '(');
-        nm_error(context, token.span, "unexpected '%s'%s", nm_excerpt(context, token.span, 40), juxtaposed ? "; a product needs '*'" : "");
+        nm_error(context, token.span, "unexpected '%s'%s", nm_excerpt(context, token.span, 40), hint);
     }
     if (context->errors > NM_MAX_ERRORS)
         nm_unwind(context);

@@ -9,7 +9,23 @@
 
 enum { ANY = NM_SOLVING | NM_CHECKING | NM_BUILDING | NM_EMITTING };
 
-typedef enum { SET, JSON, METHOD, MEMORY, TOL, ITERATIONS, TIME, THREADS, QUIET, DERIVATIVES, OUTPUT, MAIN, VERSION, HELP, OPTION_COUNT } option;
+typedef enum {
+    SET,
+    JSON,
+    METHOD,
+    MEMORY,
+    TOL,
+    ITERATIONS,
+    TIME,
+    THREADS,
+    QUIET,
+    DERIVATIVES,
+    OUTPUT,
+    MAIN,
+    VERSION,
+    HELP,
+    OPTION_COUNT
+} option;
 
 static const struct {
     const char *name, *value;
@@ -43,8 +59,10 @@ void nm_describe_options(nm_context *context, unsigned commands, nm_text *out)
 static double number_for(nm_context *context, option which, const char *text, double least, double most, bool whole)
 {
     double value;
-    if (!nm_parse_number(text, strlen(text), &value) || value < least || value > most || (whole && value != floor(value)))
-        nm_fail(context, (nm_span){0}, "%s takes a %snumber from %g to %g, not '%s'", options[which].name, whole ? "whole " : "", least, most, text);
+    if (!nm_parse_number(text, strlen(text), &value) || value < least || value > most ||
+        (whole && value != floor(value)))
+        nm_fail(context, (nm_span){0}, "%s takes a %snumber from %g to %g, not '%s'", options[which].name,
+                whole ? "whole " : "", least, most, text);
     return value;
 }
 
@@ -96,7 +114,8 @@ static option option_named(nm_context *context, nm_command command, const char *
             nm_fail(context, (nm_span){0}, "%s does not apply to this command; see --help", guess.wanted);
         nm_guess_offer(&guess, options[which].name);
     }
-    nm_fail(context, (nm_span){0}, "there is no option %s%s", guess.wanted, guess.best ? nm_guess_text(context, &guess) : "; see --help");
+    nm_fail(context, (nm_span){0}, "there is no option %s%s", guess.wanted,
+            guess.best ? nm_guess_text(context, &guess) : "; see --help");
 }
 
 void nm_parse_arguments(nm_context *context, nm_command command, int count, char **words, nm_arguments *arguments)
@@ -115,9 +134,12 @@ void nm_parse_arguments(nm_context *context, nm_command command, int count, char
         }
         const size_t length = strcspn(word, "=");
         const option which = option_named(context, command, word, length);
-        const char *value = word[length] ? word + length + 1 : options[which].value && i + 1 < count ? words[++i] : NULL;
+        const char *value = word[length]                            ? word + length + 1
+                            : options[which].value && i + 1 < count ? words[++i]
+                                                                    : NULL;
         if (options[which].value ? !value || !*value : value != NULL)
-            nm_fail(context, (nm_span){0}, "%s takes %s", options[which].name, options[which].value ? options[which].value : "no value");
+            nm_fail(context, (nm_span){0}, "%s takes %s", options[which].name,
+                    options[which].value ? options[which].value : "no value");
         apply(context, which, value ? value : "", arguments);
     }
 }

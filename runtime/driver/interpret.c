@@ -32,7 +32,8 @@ static slopes binary_slopes(nm_op op, double a, double b, double y)
     case NM_OP_MIN: return (slopes){.a = a <= b, .b = a > b};
     case NM_OP_MAX: return (slopes){.a = a >= b, .b = a < b};
     case NM_OP_ATAN2:
-        return (slopes){b / radius, -a / radius, -2 * a * b / (radius * radius), (a * a - b * b) / (radius * radius), 2 * a * b / (radius * radius)};
+        return (slopes){b / radius, -a / radius, -2 * a * b / (radius * radius), (a * a - b * b) / (radius * radius),
+                        2 * a * b / (radius * radius)};
     case NM_OP_POW:
         return (slopes){times(b, pow(a, b - 1)), times(y, log(a)), times(b * (b - 1), pow(a, b - 2)),
                         times(pow(a, b - 1), 1 + b * log(a)), times(y, log(a) * log(a))};
@@ -73,10 +74,12 @@ static jet apply(nm_op op, const jet *args, bool derivatives)
         return args[args[0].value != 0 ? 1 : 2];
     const bool binary = nm_operator_of(op)->arity == 2;
     const jet a = args[0], b = binary ? args[1] : (jet){0};
-    jet y = {.value = nm_apply(op, a.value, b.value), .fault = a.fault.found && (!b.fault.found || b.fault.in_slope || !a.fault.in_slope) ? a.fault : b.fault};
+    jet y = {.value = nm_apply(op, a.value, b.value),
+             .fault = a.fault.found && (!b.fault.found || b.fault.in_slope || !a.fault.in_slope) ? a.fault : b.fault};
     if (derivatives) {
         const slopes d = binary ? binary_slopes(op, a.value, b.value, y.value) : unary_slopes(op, a.value, y.value);
-        const bool picks = nm_operator_of(op)->curvature != NM_CURVED; /* only then may a zero slope hide an infinite one */
+        const bool picks =
+            nm_operator_of(op)->curvature != NM_CURVED; /* only then may a zero slope hide an infinite one */
         y.by_i = times(d.a, a.by_i) + times(d.b, b.by_i) + (picks ? 0 : 0 * (a.by_i + b.by_i));
         y.by_j = times(d.a, a.by_j) + times(d.b, b.by_j);
         y.by_both = times(d.a, a.by_both) + times(d.b, b.by_both) + times(d.aa, a.by_i * a.by_j) +
@@ -130,7 +133,8 @@ void nm_interpret_first(const nm_shape *shape, const normap_terms *terms, double
     }
 }
 
-void nm_interpret_second(const nm_shape *shape, const normap_terms *terms, const double *value, const double *adjoint, double *hessian)
+void nm_interpret_second(const nm_shape *shape, const normap_terms *terms, const double *value, const double *adjoint,
+                         double *hessian)
 {
     for (int term = 0; term < terms->count; term++) {
         const double weight = weight_of(shape, terms, term) * adjoint[node_of(shape, terms, term)];

@@ -10,7 +10,8 @@
 
 /* As a kernel's loops. `partial` may be NULL. */
 void nm_interpret_first(const nm_shape *shape, const normap_terms *terms, double *value, double *partial);
-void nm_interpret_second(const nm_shape *shape, const normap_terms *terms, const double *value, const double *adjoint, double *hessian);
+void nm_interpret_second(const nm_shape *shape, const normap_terms *terms, const double *value, const double *adjoint,
+                         double *hessian);
 
 /* The first operation whose value, or else slope, is not finite although its arguments' are. */
 typedef struct {

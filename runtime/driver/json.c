@@ -65,13 +65,18 @@ void nm_report_json(const nm_solution *solution, nm_text *out, nm_task *flush, v
     nm_json_number(context, out, solution->objective);
     nm_text_add(context, out, ", \"residual\": ");
     nm_json_number(context, out, result->residual);
-    nm_text_format(context, out, ", \"iterations\": %ld, \"crash_iterations\": %ld, \"pivots\": %ld, \"evaluations\": %ld, \"factorizations\": %ld",
-                   result->iterations, result->crash_iterations, result->pivots, result->evaluations, result->factorizations);
-    nm_text_format(context, out, ", \"seconds\": {\"setup\": %.6f, \"solve\": %.6f, \"evaluate\": %.6f}, \"variables\": {",
+    nm_text_format(
+        context, out,
+        ", \"iterations\": %ld, \"crash_iterations\": %ld, \"pivots\": %ld, \"evaluations\": %ld, \"factorizations\": %ld",
+        result->iterations, result->crash_iterations, result->pivots, result->evaluations, result->factorizations);
+    nm_text_format(context, out,
+                   ", \"seconds\": {\"setup\": %.6f, \"solve\": %.6f, \"evaluate\": %.6f}, \"variables\": {",
                    solution->setup_seconds, solution->solve_seconds, solution->evaluate_seconds);
     for (int32_t s = 0; s < model->symbols.count; s++) {
         nm_symbol *symbol = model->symbols.at[s];
-        const int32_t count = symbol->reached && (symbol->kind == NM_VARIABLE || symbol->kind == NM_DEFINED) ? nm_countable(model, symbol) : 0;
+        const int32_t count = symbol->reached && (symbol->kind == NM_VARIABLE || symbol->kind == NM_DEFINED)
+                                  ? nm_countable(model, symbol)
+                                  : 0;
         for (nm_member member = {symbol, 0}; member.position < count; member.position++)
             add_entry(&to, member, nm_reported_value(model, member));
     }

@@ -28,7 +28,8 @@ bool nm_outfile_open(nm_outfile *file, const char *path)
     struct stat old, ours;
     const bool exists = stat(path, &old) == 0;
     *file = (nm_outfile){0};
-    if (strcmp(path, "-") == 0 || (exists && fstat(STDOUT_FILENO, &ours) == 0 && ours.st_dev == old.st_dev && ours.st_ino == old.st_ino))
+    if (strcmp(path, "-") == 0 ||
+        (exists && fstat(STDOUT_FILENO, &ours) == 0 && ours.st_dev == old.st_dev && ours.st_ino == old.st_ino))
         file->stream = stdout;
     else if (exists && !S_ISREG(old.st_mode))
         file->stream = fopen(path, "w");
@@ -76,7 +77,8 @@ void nm_outfile_close(nm_outfile *file)
 bool nm_write_whole_file(const char *path, const char *bytes, size_t length)
 {
     nm_outfile file;
-    const bool written = nm_outfile_open(&file, path) && nm_outfile_write(&file, bytes, length) && nm_outfile_commit(&file);
+    const bool written =
+        nm_outfile_open(&file, path) && nm_outfile_write(&file, bytes, length) && nm_outfile_commit(&file);
     nm_outfile_close(&file);
     return written;
 }

@@ -11,7 +11,7 @@ enum { NAMES_SHOWN = 8, UNPAIRED = -1 };
 typedef struct {
     nm_form *form;
     const bool *varying;
-    bool *taken, *settled; /* by variable; by row */
+    bool *taken, *settled;             /* by variable; by row */
     nm_index *spare_rows, spare_count; /* pairs whose variable is fixed strictly inside its bounds */
     nm_index *loose_rows, loose_count; /* inequalities that complement nothing */
 } pairing;
@@ -31,8 +31,9 @@ static bool take_variable(const pairing *job, nm_index number, nm_row row, bool 
 {
     nm_form *form = job->form;
     nm_affine affine;
-    if ((plain_only && row.body >= form->tape->variables) || !nm_tape_affine(form->tape, row.body, form->held, &affine) ||
-        job->taken[affine.variable] || !nm_form_narrow(form, affine, row.lower, row.upper))
+    if ((plain_only && row.body >= form->tape->variables) ||
+        !nm_tape_affine(form->tape, row.body, form->held, &affine) || job->taken[affine.variable] ||
+        !nm_form_narrow(form, affine, row.lower, row.upper))
         return false;
     nm_component *component = add_partner(form, number, row);
     component->column = affine.variable;
@@ -72,7 +73,8 @@ static void pair_pairs(pairing *job)
                 continue;
             const nm_row row = exchanged ? nm_row_exchanged(instance->rows.at[i]) : instance->rows.at[i];
             if (pass < 4)
-                job->settled[i] = take_variable(job, i, row, plain_only) || (plain_only && set_aside(job, i, row, true));
+                job->settled[i] =
+                    take_variable(job, i, row, plain_only) || (plain_only && set_aside(job, i, row, true));
             else if (!set_aside(job, i, row, false))
                 give_slack(job->form, i, row);
         }
@@ -89,7 +91,8 @@ static void collect_plain_rows(pairing *job)
             continue;
         if (row->lower == row->upper)
             add_component(form, i, row->body, 1, row->lower);
-        else if (!nm_tape_affine(form->tape, row->body, form->held, &affine) || !nm_form_narrow(form, affine, row->lower, row->upper))
+        else if (!nm_tape_affine(form->tape, row->body, form->held, &affine) ||
+                 !nm_form_narrow(form, affine, row->lower, row->upper))
             job->loose_rows[job->loose_count++] = i;
     }
 }
@@ -104,8 +107,10 @@ static bool match_structure(const pairing *job, leftovers *rest, nm_arena *arena
 {
     nm_form *form = job->form;
     const nm_csc *gradients = &form->chain.jacobian;
-    nm_index *rank = nm_new_indices(arena, form->chain.columns), *equation_of = nm_new_indices(arena, rest->variable_count);
-    nm_csc pattern = {rest->variable_count, rest->equation_count, nm_new_indices(arena, rest->equation_count + 1), nm_new_indices(arena, nm_csc_count(gradients)), NULL};
+    nm_index *rank = nm_new_indices(arena, form->chain.columns),
+             *equation_of = nm_new_indices(arena, rest->variable_count);
+    nm_csc pattern = {rest->variable_count, rest->equation_count, nm_new_indices(arena, rest->equation_count + 1),
+                      nm_new_indices(arena, nm_csc_count(gradients)), NULL};
     if (arena->failed)
         return false;
     for (nm_index k = 0; k < rest->variable_count; k++)
@@ -139,21 +144,26 @@ static bool match_structure(const pairing *job, leftovers *rest, nm_arena *arena
 
 static nm_member member_at(const nm_form *form, const leftovers *rest, bool variable, nm_index k)
 {
-    return variable ? nm_variable_member(form->instance, rest->variables[k]) : form->instance->rows.at[form->components[rest->equations[k]].row].member;
+    return variable ? nm_variable_member(form->instance, rest->variables[k])
+                    : form->instance->rows.at[form->components[rest->equations[k]].row].member;
 }
 
 static void report_not_square(const nm_form *form, const leftovers *rest)
 {
     nm_model *model = form->instance->model;
     nm_context *context = &model->context;
-    const nm_index surplus = rest->variable_count - rest->equation_count, conditions = form->component_count - form->slack_count;
+    const nm_index surplus = rest->variable_count - rest->equation_count,
+                   conditions = form->component_count - form->slack_count;
     nm_text text = {0};
-    nm_text_format(context, &text, "the model is not square: it has %d variable%s for %d condition%s", conditions + surplus,
-                   nm_plural(conditions + surplus), conditions, nm_plural(conditions));
+    nm_text_format(context, &text, "the model is not square: it has %d variable%s for %d condition%s",
+                   conditions + surplus, nm_plural(conditions + surplus), conditions, nm_plural(conditions));
     for (int variable = 1; variable >= 0; variable--) {
         const nm_index count = variable ? rest->variable_count : rest->equation_count;
         for (nm_index k = 0; k < count && k < NAMES_SHOWN; k++) {
-            nm_text_add(context, &text, k ? ", " : variable ? "; no condition is left for " : "; no variable is left for ");
+            nm_text_add(context, &text,
+                        k          ? ", "
+                        : variable ? "; no condition is left for "
+                                   : "; no variable is left for ");
             nm_spell_instance(model, &text, member_at(form, rest, variable, k));
         }
         if (count > NAMES_SHOWN)
@@ -173,7 +183,9 @@ static void report_loose(const pairing *job)
     for (nm_index k = 0; k < job->loose_count && job->form->instance->kind == NM_KIND_MCP; k++) {
         const nm_member member = job->form->instance->rows.at[job->loose_rows[k]].member;
         if (member.symbol != last)
-            nm_error(&model->context, member.symbol->span, "the model is not square: the inequality %s complements no variable", nm_instance_text(model, member));
+            nm_error(&model->context, member.symbol->span,
+                     "the model is not square: the inequality %s complements no variable",
+                     nm_instance_text(model, member));
         last = member.symbol;
     }
 }
@@ -181,14 +193,16 @@ static void report_loose(const pairing *job)
 static nm_pairing pair_equations(const pairing *job, nm_arena *arena)
 {
     nm_form *form = job->form;
-    leftovers rest = {nm_new_indices(arena, form->tape->variables), nm_new_indices(arena, form->component_count + job->spare_count), 0, 0};
+    leftovers rest = {nm_new_indices(arena, form->tape->variables),
+                      nm_new_indices(arena, form->component_count + job->spare_count), 0, 0};
     form->outputs = nm_new_indices(arena, form->component_count + job->spare_count);
     if (arena->failed)
         return NM_PAIRING_NO_MEMORY;
     for (nm_index j = 0; j < form->tape->variables; j++)
         if (!form->held[j] && !job->taken[j])
             rest.variables[rest.variable_count++] = j;
-    for (nm_index k = 0, spare = 0; k < form->component_count || (spare < job->spare_count && rest.equation_count < rest.variable_count); k++) {
+    for (nm_index k = 0, spare = 0;
+         k < form->component_count || (spare < job->spare_count && rest.equation_count < rest.variable_count); k++) {
         if (k == form->component_count) {
             const nm_index number = job->spare_rows[spare++];
             const nm_row row = form->instance->rows.at[number];
@@ -214,8 +228,11 @@ nm_pairing nm_pair_conditions(nm_form *form)
 {
     nm_arena *arena = &form->arena;
     const size_t rows = (size_t)form->instance->rows.count;
-    pairing job = {.form = form, .varying = nm_form_varying(form), .taken = nm_arena_alloc(arena, (size_t)form->tape->variables, sizeof(bool)),
-                   .settled = nm_arena_alloc(arena, rows, sizeof(bool)), .spare_rows = nm_new_indices(arena, (int64_t)rows),
+    pairing job = {.form = form,
+                   .varying = nm_form_varying(form),
+                   .taken = nm_arena_alloc(arena, (size_t)form->tape->variables, sizeof(bool)),
+                   .settled = nm_arena_alloc(arena, rows, sizeof(bool)),
+                   .spare_rows = nm_new_indices(arena, (int64_t)rows),
                    .loose_rows = nm_new_indices(arena, (int64_t)rows)};
     form->components = nm_arena_alloc(arena, 2 * rows, sizeof *form->components);
     if (arena->failed)

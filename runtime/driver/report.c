@@ -1,9 +1,9 @@
 #include "runtime/driver/report.h"
 
 #include "dsl/atom.h"
+#include "dsl/capacity.h"
 #include "dsl/diagnostic.h"
 #include "dsl/entity.h"
-#include "dsl/capacity.h"
 #include "dsl/output.h"
 
 #include <math.h>
@@ -45,7 +45,8 @@ static const char *advice(const nm_solution *solution, const nm_options *options
         return "No nearby point violates the constraints less. Check these rows and their data for a contradiction, or try another starting point.";
     case NM_UNBOUNDED:
         return "The iterates run off without limit, or follow a slope that fades without ever reaching a solution. Try bounding the largest variables.";
-    case NM_EVALUATION_ERROR: return "Try a starting value, or bounds, that keep the argument where the function is defined and smooth.";
+    case NM_EVALUATION_ERROR:
+        return "Try a starting value, or bounds, that keep the argument where the function is defined and smooth.";
     case NM_ITERATION_LIMIT: return "Try a larger --max-iterations, or a starting point nearer to the solution.";
     case NM_TIME_LIMIT: return "Try a larger --time-limit, or a starting point nearer to the solution.";
     case NM_INTERRUPTED: return "Run it again to finish; the values shown are the best so far.";
@@ -66,7 +67,8 @@ static void name_largest_variable(const nm_solution *solution, nm_text *out)
         largest = fabs(value[j]) > fabs(value[largest]) ? j : largest;
     if (solution->instance.variable_count)
         nm_text_format(&solution->instance.model->context, out, "Largest variable: %s = %g\n",
-                       nm_instance_text(solution->instance.model, nm_variable_member(&solution->instance, largest)), value[largest]);
+                       nm_instance_text(solution->instance.model, nm_variable_member(&solution->instance, largest)),
+                       value[largest]);
 }
 
 void nm_report_ending(nm_solution *solution, const nm_options *options, nm_text *out)
@@ -74,12 +76,15 @@ void nm_report_ending(nm_solution *solution, const nm_options *options, nm_text 
     nm_model *model = solution->instance.model;
     nm_context *context = &model->context;
     const nm_result *result = &solution->result;
-    nm_text_format(context, out, "%s: residual %.2g after %ld iteration%s", nm_outcome_name(result->outcome), result->residual, result->iterations, nm_plural(result->iterations));
+    nm_text_format(context, out, "%s: residual %.2g after %ld iteration%s", nm_outcome_name(result->outcome),
+                   result->residual, result->iterations, nm_plural(result->iterations));
     if (result->crash_iterations)
-        nm_text_format(context, out, ", %ld crash iteration%s", result->crash_iterations, nm_plural(result->crash_iterations));
+        nm_text_format(context, out, ", %ld crash iteration%s", result->crash_iterations,
+                       nm_plural(result->crash_iterations));
     nm_text_format(context, out, " and %ld pivot%s\n", result->pivots, nm_plural(result->pivots));
     if (solution->instance.objective >= 0)
-        nm_text_format(context, out, "objective %s = %.10g\n", nm_instance_text(model, solution->instance.objective_member), solution->objective);
+        nm_text_format(context, out, "objective %s = %.10g\n",
+                       nm_instance_text(model, solution->instance.objective_member), solution->objective);
     if (result->outcome == NM_SOLVED)
         return;
     if (result->outcome == NM_EVALUATION_ERROR || isinf(result->residual))
@@ -91,7 +96,8 @@ void nm_report_ending(nm_solution *solution, const nm_options *options, nm_text 
     nm_worst_list(model, &solution->worst, options->tolerance, out);
     if (solution->stationarity > options->tolerance && isfinite(solution->stationarity))
         nm_text_format(context, out, "The objective still slopes most along %s, by %.3g.\n",
-                       nm_instance_text(model, nm_variable_member(&solution->instance, solution->steepest)), solution->stationarity);
+                       nm_instance_text(model, nm_variable_member(&solution->instance, solution->steepest)),
+                       solution->stationarity);
     nm_text_format(context, out, "%s\n", advice(solution, options));
 }
 
@@ -114,10 +120,12 @@ static void list_values(nm_model *model, unsigned kinds, const char *heading, nm
                 nm_spell_instance(model, &name, (nm_member){symbol, position});
                 width = nm_text_width(name.data) > width ? nm_text_width(name.data) : width;
                 if (lines++ == 0 && pass == 1)
-                    nm_text_format(context, out, "\n%-*s  %s\n", width, heading, kinds >> NM_CONSTRAINT ? "dual" : "value");
+                    nm_text_format(context, out, "\n%-*s  %s\n", width, heading,
+                                   kinds >> NM_CONSTRAINT ? "dual" : "value");
                 if (pass == 1) {
                     nm_text_padded(context, out, name.data, -width);
-                    nm_text_format(context, out, " % .9g\n", nm_reported_value(model, (nm_member){symbol, position}) + 0.0);
+                    nm_text_format(context, out, " % .9g\n",
+                                   nm_reported_value(model, (nm_member){symbol, position}) + 0.0);
                 }
             }
             hidden += count - shown;

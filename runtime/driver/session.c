@@ -30,7 +30,8 @@ static bool was_interrupted(void *observer)
 /* The first signal asks for the best point so far; a second one ends the process. */
 static void catch_signals(bool catching)
 {
-    struct sigaction action = {.sa_handler = catching ? on_signal : SIG_DFL, .sa_flags = (int)SA_RESETHAND | SA_RESTART};
+    struct sigaction action = {.sa_handler = catching ? on_signal : SIG_DFL,
+                               .sa_flags = (int)SA_RESETHAND | SA_RESTART};
     sigemptyset(&action.sa_mask);
     sigaction(SIGINT, &action, NULL);
     sigaction(SIGTERM, &action, NULL);
@@ -93,7 +94,8 @@ void nm_session_protect_inputs(nm_session *session, const char *path)
     if (stat(path, &output) != 0 || !S_ISREG(output.st_mode))
         return;
     for (int32_t i = 0; i < context->sources.count; i++)
-        if (stat(context->sources.at[i].name, &input) == 0 && input.st_dev == output.st_dev && input.st_ino == output.st_ino)
+        if (stat(context->sources.at[i].name, &input) == 0 && input.st_dev == output.st_dev &&
+            input.st_ino == output.st_ino)
             nm_fail(context, (nm_span){0}, "'%s' is one of the model's files; the output would overwrite it", path);
 }
 
@@ -109,7 +111,8 @@ void nm_session_open_json(nm_session *session)
 
 void nm_session_send_json(nm_session *session, bool complete)
 {
-    if (!nm_outfile_write(&session->json, session->text.data, session->text.length) || (complete && !nm_outfile_commit(&session->json)))
+    if (!nm_outfile_write(&session->json, session->text.data, session->text.length) ||
+        (complete && !nm_outfile_commit(&session->json)))
         nm_session_abort(session, "cannot write '%s': %s", session->arguments.json, strerror(errno));
     nm_text_clear(&session->model.context, &session->text);
 }
@@ -124,6 +127,9 @@ void nm_session_load(nm_session *session, nm_origin origin)
     nm_model *model = &session->model;
     const nm_arguments *arguments = &session->arguments;
     nm_statements statements = nm_read_files(&model->context, arguments->files.at, arguments->files.count, origin);
+    if (origin == NM_FROM_MODEL && !statements.first && !model->context.errors)
+        nm_fail(&model->context, (nm_span){0}, "there is no model in '%s': it has no declaration and no command",
+                arguments->files.at[0]);
     for (int32_t i = 0; i < arguments->settings.count; i++) {
         nm_statements_add(&statements, nm_read_setting(&model->context, arguments->settings.at[i]));
         statements.last->origin = NM_FROM_USER;
@@ -140,23 +146,25 @@ static void log_progress(void *observer, const nm_progress *line)
         (void)snprintf(objective, sizeof objective, "%.8e", line->objective);
     if (!isnan(line->step))
         (void)snprintf(step, sizeof step, "%.3g", line->step);
-    (void)fprintf(stderr, "%5ld  %-7s %9.2e %15s %9s %7ld%s%s\n", line->iteration, line->phase, line->residual, objective, step, line->pivots,
-                  *line->note ? "  " : "", line->note);
+    (void)fprintf(stderr, "%5ld  %-7s %9.2e %15s %9s %7ld%s%s\n", line->iteration, line->phase, line->residual,
+                  objective, step, line->pivots, *line->note ? "  " : "", line->note);
 }
 
 static void log_heading(const nm_instance *instance)
 {
     static const char *const kinds[] = {"nonlinear program", "system of constraints", "complementarity problem"};
     (void)fflush(stdout);
-    (void)fprintf(stderr, "%s: %d variable%s, %d constraint%s\n%5s  %-7s %9s %15s %9s %7s\n", kinds[instance->kind], instance->variable_count,
-                  nm_plural(instance->variable_count), instance->rows.count, nm_plural(instance->rows.count), "iter", "phase", "residual",
+    (void)fprintf(stderr, "%s: %d variable%s, %d constraint%s\n%5s  %-7s %9s %15s %9s %7s\n", kinds[instance->kind],
+                  instance->variable_count, nm_plural(instance->variable_count), instance->rows.count,
+                  nm_plural(instance->rows.count), "iter", "phase", "residual",
                   instance->kind == NM_KIND_NLP ? "objective" : "", "step", "pivots");
 }
 
 static bool writes_output(const nm_statement *statement)
 {
     for (; statement; statement = statement->next)
-        if ((statement->kind >= NM_DISPLAY && statement->kind <= NM_PRINTF) || writes_output(statement->body) || writes_output(statement->otherwise))
+        if ((statement->kind >= NM_DISPLAY && statement->kind <= NM_PRINTF) || writes_output(statement->body) ||
+            writes_output(statement->otherwise))
             return true;
     return false;
 }

@@ -27,7 +27,8 @@ void nm_worst_list(nm_model *model, const nm_worst *worst, double floor, nm_text
             nm_text_add(&model->context, out, "  undefined");
         else
             nm_text_format(&model->context, out, "  %.3g", worst->at[k].amount);
-        nm_text_add(&model->context, out, worst->at[k].member.symbol->kind == NM_VARIABLE ? "  (outside its bounds)\n" : "\n");
+        nm_text_add(&model->context, out,
+                    worst->at[k].member.symbol->kind == NM_VARIABLE ? "  (outside its bounds)\n" : "\n");
     }
 }
 
@@ -35,7 +36,9 @@ static double violation(double value, double lower, double upper)
 {
     if (!isfinite(value))
         return INFINITY;
-    return value < lower ? (lower - value) / nm_max(1, fabs(lower)) : value > upper ? (value - upper) / nm_max(1, fabs(upper)) : 0;
+    return value < lower   ? (lower - value) / nm_max(1, fabs(lower))
+           : value > upper ? (value - upper) / nm_max(1, fabs(upper))
+                           : 0;
 }
 
 static double residual_of(const nm_row *row, const double *value)
@@ -87,7 +90,8 @@ static void trace_origins(const nm_tape *tape, const bool *held, bool in_slope, 
             const nm_index input = tape->input[k];
             if (origin[input] && (in_slope ? tape->partial[k] != 0 : origin[slot]))
                 origin[slot] = origin[input];
-            else if (in_slope && !origin[slot] && !isfinite(tape->partial[k]) && !(held && input < tape->variables && held[input]))
+            else if (in_slope && !origin[slot] && !isfinite(tape->partial[k]) &&
+                     !(held && input < tape->variables && held[input]))
                 origin[slot] = slot + 1;
         }
     }
@@ -100,7 +104,8 @@ static void describe(const nm_tape *tape, nm_member member, nm_index slot, bool 
     const nm_fault fault = fault_in(tape, slot, in_slope);
     const nm_operator *about = nm_operator_of(fault.op);
     const nm_place place = nm_locate(context, member.symbol->span);
-    nm_text_format(context, out, "%s (%s:%d:%d): ", nm_instance_text(model, member), place.file, place.line, place.column);
+    nm_text_format(context, out, "%s (%s:%d:%d): ", nm_instance_text(model, member), place.file, place.line,
+                   place.column);
     if (!fault.found)
         nm_text_add(context, out, "a sum");
     else if (about->arity == 1)
@@ -109,7 +114,8 @@ static void describe(const nm_tape *tape, nm_member member, nm_index slot, bool 
         nm_text_format(context, out, "%s(%g, %g)", about->name, fault.a, fault.b);
     else
         nm_text_format(context, out, "%g %s %g", fault.a, about->name, fault.b);
-    const bool overflow = !fault.found || (isinf(nm_apply(fault.op, fault.a, fault.b)) && fault.a != 0 && fault.op != NM_OP_ATANH && (fault.op != NM_OP_DIV || fault.b != 0));
+    const bool overflow = !fault.found || (isinf(nm_apply(fault.op, fault.a, fault.b)) && fault.a != 0 &&
+                                           fault.op != NM_OP_ATANH && (fault.op != NM_OP_DIV || fault.b != 0));
     nm_text_add(context, out, in_slope ? " has an infinite slope\n" : overflow ? " overflows\n" : " is undefined\n");
 }
 

@@ -12,8 +12,13 @@ static const char line[] = "param N default 2; var x; c: N * x = 6;";
 
 static void usage_mistakes_exit_with_2(void)
 {
-    static const char *const cases[][3] = {{"--tol", "abc", "--tol"}, {"--method", "best", "--method"}, {"--metod", "path", "did you mean"}, {"--set", "M=1", "'M'"},
-                                           {"--set", "N", "--set"}, {"-o", "x", "does not apply"}, {"--json", "model.mod", "overwrite"}};
+    static const char *const cases[][3] = {{"--tol", "abc", "--tol"},
+                                           {"--method", "best", "--method"},
+                                           {"--metod", "path", "did you mean"},
+                                           {"--set", "M=1", "'M'"},
+                                           {"--set", "N", "--set"},
+                                           {"-o", "x", "does not apply"},
+                                           {"--json", "model.mod", "overwrite"}};
     for (size_t i = 0; i < ROWS_IN(cases); i++) {
         const outcome run = SOLVE(line, cases[i][0], cases[i][1]);
         CU_ASSERT_EQUAL(run.status, 2);
@@ -33,23 +38,30 @@ static void statuses_tell_the_ending(void)
 
 static void check_describes_the_start(void)
 {
-    const outcome run = NORMAP("check", write_file("c.mod", "var x := 3; var y := 1; var idle; minimize f: x^2; c: 50 * x + y = 1;"), "--json", "c.json", "--derivatives");
+    const outcome run =
+        NORMAP("check", write_file("c.mod", "var x := 3; var y := 1; var idle; minimize f: x^2; c: 50 * x + y = 1;"),
+               "--json", "c.json", "--derivatives");
     CU_ASSERT_EQUAL(run.status, 0);
     ASSERT_CONTAINS(run.out, "largest Jacobian entry: 50, of c by x");
     ASSERT_CONTAINS(run.out, "uses): idle");
     ASSERT_CONTAINS(run.out, "second derivatives agree");
-    ASSERT_CONTAINS(read_file("c.json"), "{\"kind\": \"nlp\", \"variables\": 3, \"constraints\": 1, \"objective_at_start\": 9}");
+    ASSERT_CONTAINS(read_file("c.json"),
+                    "{\"kind\": \"nlp\", \"variables\": 3, \"constraints\": 1, \"objective_at_start\": 9}");
 }
 
 static void an_executable_takes_new_data(void)
 {
-    CU_ASSERT_EQUAL_FATAL(NORMAP("build", write_file("n.mod", nearest), write_file("n.dat", "param: S: t := a 1;"), "-o", "-my $solver;").status, 0);
+    CU_ASSERT_EQUAL_FATAL(
+        NORMAP("build", write_file("n.mod", nearest), write_file("n.dat", "param: S: t := a 1;"), "-o", "-my $solver;")
+            .status,
+        0);
     unlink("n.mod");
     unlink("n.dat");
     const char *solver = "./-my $solver;";
     ASSERT_CLOSE(json_number(RUN(solver, "--json", "-").out, "x['a']"), 1, 1e-6);
     ASSERT_CLOSE(json_number(RUN(solver, "--json", "-", "--set", "t['a']=4").out, "x['a']"), 4, 1e-6);
-    const char *const files[] = {write_file("new.csv", "S,t\nu,5\nv,6\n"), write_file("new.dat", "set S := u v w; param t := u 5 v 6 w 7;")};
+    const char *const files[] = {write_file("new.csv", "S,t\nu,5\nv,6\n"),
+                                 write_file("new.dat", "set S := u v w; param t := u 5 v 6 w 7;")};
     for (size_t i = 0; i < ROWS_IN(files); i++) {
         const outcome run = RUN(solver, files[i], "--json", "-");
         ASSERT_CLOSE(json_number(run.out, "x['v']"), 6, 1e-6);
@@ -62,20 +74,24 @@ static void an_executable_takes_new_data(void)
 
 static void emitted_code_is_strict_c_whatever_the_text(void)
 {
-    const char *model = write_file("odd \"*\\ %s.mod", "param N default 1; set S := {'*/ \"%n\\ ?\?/', '/*é'}; var x {S, 1..N};\n"
-                                                       "minimize f: sum {s in S, i in 1..N} (x[s,i] - if s = '*/ ?\?/' then 2 else 1)^2; # */ \\\n");
+    const char *model =
+        write_file("odd \"*\\ %s.mod",
+                   "param N default 1; set S := {'*/ \"%n\\ ?\?/', '/*é'}; var x {S, 1..N};\n"
+                   "minimize f: sum {s in S, i in 1..N} (x[s,i] - if s = '*/ ?\?/' then 2 else 1)^2; # */ \\\n");
     CU_ASSERT_EQUAL(NORMAP("emit", model, "-o", "out", "--main", "--set", "N=1000").status, 0);
     const size_t large = strlen(read_file("out.c"));
     CU_ASSERT_EQUAL(NORMAP("emit", model, "-o", "out", "--main", "--set", "N=0010").status, 0);
     CU_ASSERT_EQUAL(strlen(read_file("out.c")), large);
-    const outcome compiled = RUN("cc", "-std=c11", "-Wall", "-Wextra", "-Wpedantic", "-Werror", "-fsyntax-only", "out.c", "out.h");
+    const outcome compiled =
+        RUN("cc", "-std=c11", "-Wall", "-Wextra", "-Wpedantic", "-Werror", "-fsyntax-only", "out.c", "out.h");
     ASSERT_CONTAINS(format("exit %d: %s", compiled.status, compiled.err), "exit 0");
     ASSERT_CONTAINS(NORMAP("solve", model, "--json", "-").out, "\"x['*/ \\\"%n\\\\ ?\?/',1]\": ");
 }
 
 static pid_t start_with_cache(const char *folder)
 {
-    return start_command((const char *[]){"env", format("NORMAP_CACHE=%s", folder), build_path("normap"), "solve", "line.mod", "--json", "-", NULL});
+    return start_command((const char *[]){"env", format("NORMAP_CACHE=%s", folder), build_path("normap"), "solve",
+                                          "line.mod", "--json", "-", NULL});
 }
 
 static void expect_answer(pid_t child)
@@ -114,6 +130,7 @@ static void an_unsafe_cache_is_not_used(void)
 
 int main(void)
 {
-    return RUN_TESTS(TEST(usage_mistakes_exit_with_2), TEST(statuses_tell_the_ending), TEST(check_describes_the_start), TEST(an_executable_takes_new_data),
-                     TEST(emitted_code_is_strict_c_whatever_the_text), TEST(the_cache_survives_races_and_damage), TEST(an_unsafe_cache_is_not_used));
+    return RUN_TESTS(TEST(usage_mistakes_exit_with_2), TEST(statuses_tell_the_ending), TEST(check_describes_the_start),
+                     TEST(an_executable_takes_new_data), TEST(emitted_code_is_strict_c_whatever_the_text),
+                     TEST(the_cache_survives_races_and_damage), TEST(an_unsafe_cache_is_not_used));
 }

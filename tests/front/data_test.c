@@ -27,7 +27,9 @@ static void tables_of_every_form_agree(void)
         {"d.csv", "sep=;\np;from;to\n1;a;x\n2;a;y\n3;b;x\n"},
     };
     for (size_t i = 0; i < ROWS_IN(cases); i++)
-        expect(run_with("set I; set J; param p {I, J} default 9;", write_file(cases[i][0], cases[i][1]), "print {i in I, j in J} p[i,j];"), cases[i][1], "exit 0: 1 2 3 9\n");
+        expect(run_with("set I; set J; param p {I, J} default 9;", write_file(cases[i][0], cases[i][1]),
+                        "print {i in I, j in J} p[i,j];"),
+               cases[i][1], "exit 0: 1 2 3 9\n");
 }
 
 static void other_statements_give_their_values(void)
@@ -47,14 +49,18 @@ static void other_statements_give_their_values(void)
         {"set S;", "set S := 1 '1' 1a a-b;", "card(S)", "4"},
     };
     for (size_t i = 0; i < ROWS_IN(cases); i++)
-        expect(run_with(cases[i][0], write_file("d.dat", cases[i][1]), format("print %s;", cases[i][2])), cases[i][1], format("exit 0: %s\n", cases[i][3]));
+        expect(run_with(cases[i][0], write_file("d.dat", cases[i][1]), format("print %s;", cases[i][2])), cases[i][1],
+               format("exit 0: %s\n", cases[i][3]));
 }
 
 static void encodings_give_the_same_text(void)
 {
-    static const char model[] = "set S; param p {S};", script[] = "print S, {s in S} p[s];", answer[] = "exit 0: Zürich -2\n";
+    static const char model[] = "set S; param p {S};", script[] = "print S, {s in S} p[s];",
+                      answer[] = "exit 0: Zürich -2\n";
     static const char latin[] = "param: S: p := Z\xFCrich -2;";
-    static const char *const cases[] = {latin, "\xEF\xBB\xBFparam: S: p :=\r\nZürich -2;\r\n", "# note\rparam: S: p :=\rZürich -2;", "param:\u00A0S: p := \u2018Zürich\u2019\u00A0\u22122;"};
+    static const char *const cases[] = {latin, "\xEF\xBB\xBFparam: S: p :=\r\nZürich -2;\r\n",
+                                        "# note\rparam: S: p :=\rZürich -2;",
+                                        "param:\u00A0S: p := \u2018Zürich\u2019\u00A0\u22122;"};
     for (size_t i = 0; i < ROWS_IN(cases); i++)
         expect(run_with(model, write_file("my data.dat", cases[i]), script), cases[i], answer);
     for (size_t big_endian = 0; big_endian < 2; big_endian++) {
@@ -80,13 +86,16 @@ static void csv_numbers_are_read_or_questioned(void)
         {"S,p\na,n/a\n", "exit 2: d.csv:2:3:"},
         {"S,p\na,1\na,2\n", "exit 2: d.csv:3:3:"},
         {"S,p\na,\"1\n", "never closed"},
+        {"S,p\na,1\nb,2\nTotal,3\n", "d.csv:4:1: warning: 'Total'"},
         {"S,other\na,1\n", "exit 2:"},
     };
     for (size_t i = 0; i < ROWS_IN(cases); i++)
-        expect(run_with("set S; param p {S};", write_file("d.csv", cases[i][0]), "print p['a'];"), cases[i][0], cases[i][1]);
+        expect(run_with("set S; param p {S};", write_file("d.csv", cases[i][0]), "print p['a'];"), cases[i][0],
+               cases[i][1]);
 }
 
 int main(void)
 {
-    return RUN_TESTS(TEST(tables_of_every_form_agree), TEST(other_statements_give_their_values), TEST(encodings_give_the_same_text), TEST(csv_numbers_are_read_or_questioned));
+    return RUN_TESTS(TEST(tables_of_every_form_agree), TEST(other_statements_give_their_values),
+                     TEST(encodings_give_the_same_text), TEST(csv_numbers_are_read_or_questioned));
 }

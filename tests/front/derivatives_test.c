@@ -7,17 +7,51 @@
 #include <stdlib.h>
 #include <string.h>
 
-enum { MODELS = 12, ROWS = 8 };
+enum { MODELS = 20, ROWS = 8 };
 
-/* @ is a subexpression. Each form is defined everywhere, and of moderate size. */
-static const char *const forms[] = {
-    "(@ + @)", "(@ - @)", "(@ * @)", "(-@)", "(@ / (2 + sin(@)))", "(@)^2", "tanh(@)^3", "(2 + cos(@))^sin(@)", "2^sin(@)", "(1 + (@)^2)^-0.5",
-    "sqrt(1 + (@)^2)", "exp(sin(@))", "log(2 + sin(@))", "log10(2 + cos(@))", "tan(sin(@))", "asin(sin(@) / 2)", "acos(cos(@) / 2)", "atan(@)",
-    "sinh(sin(@))", "cosh(cos(@))", "asinh(@)", "acosh(3 + sin(@))", "atanh(sin(@) / 2)", "erf(@)", "atan2(@, 2 + sin(@))", "abs(@)", "min(@, @)",
-    "max(@, @, @)", "(@ less @)", "((@ + 0.123) mod (3 + x[1]))", "(floor(x[2]) * @ + ceil(x[3]) + x[4] div 5)", "(if x[1] > x[2] then @ else @)",
-    "(if x[3] < 9 then @ else log(-1 - x[3]^2))", "(sum {i in 1..3} x[i] * sin(sum {j in 1..i} x[j] * x[i]) * @)", "((prod {i in 1..4} x[i]) * @)",
-    "((min {i in 1..4} x[i]^2) + @)", "((max {i in 1..4} sin(x[i])) * @)", "(sin(sum {i in 1..300} y[i]^2 / 300) * @)", "((sum {i in 1..300} y[i] / 300)^2 + @)"};
-static const char *const leaves[] = {"x[1]", "x[2]", "x[3]", "x[4]", "x[1]", "x[one]", "held", "v", "w[2]", "0.7", "(x[1] * x[one])"};
+/* @ is a subexpression, and # the depth, which keeps nested dummies apart. Each form is defined everywhere, and of
+ * moderate size. */
+static const char *const forms[] = {"(@ + @)",
+                                    "(@ - @)",
+                                    "(@ * @)",
+                                    "(-@)",
+                                    "(@ / (2 + sin(@)))",
+                                    "(@)^2",
+                                    "tanh(@)^3",
+                                    "(2 + cos(@))^sin(@)",
+                                    "2^sin(@)",
+                                    "(1 + (@)^2)^-0.5",
+                                    "sqrt(1 + (@)^2)",
+                                    "exp(sin(@))",
+                                    "log(2 + sin(@))",
+                                    "log10(2 + cos(@))",
+                                    "tan(sin(@))",
+                                    "asin(sin(@) / 2)",
+                                    "acos(cos(@) / 2)",
+                                    "atan(@)",
+                                    "sinh(sin(@))",
+                                    "cosh(cos(@))",
+                                    "asinh(@)",
+                                    "acosh(3 + sin(@))",
+                                    "atanh(sin(@) / 2)",
+                                    "erf(@)",
+                                    "atan2(@, 2 + sin(@))",
+                                    "abs(@)",
+                                    "min(@, @)",
+                                    "max(@, @, @)",
+                                    "(@ less @)",
+                                    "((@ + 0.123) mod (3 + x[1]))",
+                                    "(floor(x[2]) * @ + ceil(x[3]) + x[4] div 5)",
+                                    "(if x[1] > x[2] then @ else @)",
+                                    "(if x[3] < 9 then @ else log(-1 - x[3]^2))",
+                                    "(sum {i# in 1..3} x[i#] * sin(sum {j in 1..i#} x[j] * x[i#]) * @)",
+                                    "((prod {i in 1..4} x[i]) * @)",
+                                    "((min {i in 1..4} x[i]^2) + @)",
+                                    "((max {i in 1..4} sin(x[i])) * @)",
+                                    "(sin(sum {i in 1..300} y[i]^2 / 300) * @)",
+                                    "((sum {i in 1..300} y[i] / 300)^2 + @)"};
+static const char *const leaves[] = {"x[1]", "x[2]", "x[3]", "x[4]", "x[1]",           "x[one]",
+                                     "held", "v",    "w[2]", "0.7",  "(x[1] * x[one])"};
 
 static size_t pick(uint64_t *seed, size_t count)
 {
@@ -29,9 +63,12 @@ static const char *expression(uint64_t *seed, size_t form, int depth)
 {
     if (depth == 0)
         return leaves[pick(seed, ROWS_IN(leaves))];
-    const char *text = forms[form % ROWS_IN(forms)];
+    char *text = format("%s", forms[form % ROWS_IN(forms)]);
+    for (char *mark; (mark = strchr(text, '#'));)
+        *mark = (char)('0' + depth);
     for (const char *hole; (hole = strchr(text, '@'));)
-        text = format("%.*s%s%s", (int)(hole - text), text, expression(seed, pick(seed, ROWS_IN(forms)), depth - 1), hole + 1);
+        text = format("%.*s%s%s", (int)(hole - text), text, expression(seed, pick(seed, ROWS_IN(forms)), depth - 1),
+                      hole + 1);
     return text;
 }
 
@@ -39,11 +76,13 @@ static const char *expression(uint64_t *seed, size_t form, int depth)
 static const char *write_model(int number)
 {
     uint64_t seed = (uint64_t)number;
-    const char *text = "param one default 1; var x {i in 1..4} := 0.13 + 0.29 * i; var y {i in 1..300} := sin(i); var held := 0.4;\n"
-                       "var v = x[1] * sin(x[2]); var w {i in 1..2} = v * x[i] + v^2;\n";
+    const char *text =
+        "param one default 1; var x {i in 1..4} := 0.13 + 0.29 * i; var y {i in 1..300} := sin(i); var held := 0.4;\n"
+        "var v = x[1] * sin(x[2]); var w {i in 1..2} = v * x[i] + v^2;\n";
     for (int row = 0; row < ROWS; row++) {
         const char *body = expression(&seed, (size_t)number * ROWS + (size_t)row, 1 + (row + number) % 3);
-        text = row ? format("%sc%d: x[1] * x[4] + %s <= 1;\n", text, row, body) : format("%sminimize f: x[2] * x[3] + %s;\n", text, body);
+        text = row ? format("%sc%d: x[1] * x[4] + %s <= 1;\n", text, row, body)
+                   : format("%sminimize f: x[2] * x[3] + %s;\n", text, body);
     }
     return write_file("random.mod", format("%sfix held;\n", text));
 }
@@ -90,7 +129,8 @@ static bool compare_evaluators(void *self)
     static const normap_kernel none[1];
     nm_session *session = self;
     nm_index count, interpreted_count;
-    const double *compiled = evaluate(session, session->kernels, &count), *interpreted = evaluate(session, none, &interpreted_count);
+    const double *compiled = evaluate(session, session->kernels, &count),
+                 *interpreted = evaluate(session, none, &interpreted_count);
     CU_ASSERT(count > ROWS);
     CU_ASSERT_EQUAL(count, interpreted_count);
     for (nm_index k = 0; k < count && k < interpreted_count; k++)
@@ -114,5 +154,6 @@ static void the_interpreter_agrees_with_the_kernels(void)
 
 int main(void)
 {
-    return RUN_TESTS(TEST(generated_derivatives_match_finite_differences), TEST(the_interpreter_agrees_with_the_kernels));
+    return RUN_TESTS(TEST(generated_derivatives_match_finite_differences),
+                     TEST(the_interpreter_agrees_with_the_kernels));
 }

@@ -6,7 +6,8 @@
 
 static void expect_output(const char *script, const char *expected)
 {
-    const outcome run = NORMAP("solve", write_file("script.run", format("print '<';\n%s\nprint '>';", script)), "--quiet");
+    const outcome run =
+        NORMAP("solve", write_file("script.run", format("print '<';\n%s\nprint '>';", script)), "--quiet");
     ASSERT_CONTAINS(format("%s\n%s%s", script, run.out, run.err), format("<\n%s>\n", expected));
     CU_ASSERT_EQUAL(run.status, 0);
 }
@@ -21,7 +22,8 @@ static void expressions_have_their_values(void)
         {"min {i in 2..4} i + 1, max {i in 2..4} -i, min(3, 1, 2), max(1, 5, 2, 4)", "3 -2 1 5"},
         {"sum {i in 1..0} i, prod {i in 1..0} i, min {i in 1..0} i", "0 1 Infinity"},
         {"if 1 > 2 then 5, if 1 < 2 then 1 else 2 + 3, 1 + if 0 then 1 else 2 * 3", "0 1 7"},
-        {"floor(-1.5), ceil(-1.5), round(2.5), trunc(-2.7), round(1234.567, 1), round(1250.1, -2)", "-2 -1 3 -2 1234.6 1300"},
+        {"floor(-1.5), ceil(-1.5), round(2.5), trunc(-2.7), round(1234.567, 1), round(1250.1, -2)",
+         "-2 -1 3 -2 1234.6 1300"},
         {"precision(1234.5, 2), trunc(1.999, 1), abs(-3), sqrt(16), log10(1000), exp(0)", "1200 1.9 3 4 3 1"},
         {"trunc(0.29, 2), trunc(-1.15, 2), trunc(1299, -2), trunc(1.5, 400), round(5, -400)", "0.29 -1.15 1200 1.5 0"},
         {"round(4 * atan2(1, 1), 5), round(erf(1), 4), round(asinh(sinh(2)), 9)", "3.14159 0.8427 2"},
@@ -43,20 +45,25 @@ static void expressions_have_their_values(void)
 static void scripts_print_what_they_should(void)
 {
     static const char *const cases[][2] = {
-        {"set S ordered := {'c', 'a', 'b'}; print first(S), last(S), ord('a', S), next('c', S), prev('b', S, 2);", "c b 2 a c\n"},
-        {"set S circular := {'c', 'a', 'b'}; print {s in S} next(s), {s in S} prev(s), {s in S} ord(s);", "a b c b c a 1 2 3\n"},
+        {"set S ordered := {'c', 'a', 'b'}; print first(S), last(S), ord('a', S), next('c', S), prev('b', S, 2);",
+         "c b 2 a c\n"},
+        {"set S circular := {'c', 'a', 'b'}; print {s in S} next(s), {s in S} prev(s), {s in S} ord(s);",
+         "a b c b c a 1 2 3\n"},
         {"set N {i in 1..3} := 1..i; print sum {i in 1..3, j in N[i]} j;", "10\n"},
         {"set S default {1}; let S := S union {4}; param n := card(S); print n; let S := {}; print n;", "2\n0\n"},
         {"param f {i in 0..10} := if i < 2 then i else f[i-1] + f[i-2]; print f[10];", "55\n"},
         {"param f {i in 0..100000} := if i = 0 then 0 else f[i-1] + 2; print f[100000];", "200000\n"},
         {"param s symbolic in {'a', 'b'} default 'b'; print s;", "b\n"},
         {"param a {i in 1..2} default i; let {i in 1..2} a[i] := a[3-i]; print a[1], a[2];", "2 1\n"},
-        {"param diff := 1; param time := 2; param first := 3; param length := 4; print diff + time + first + length;", "10\n"},
+        {"param diff := 1; param time := 2; param first := 3; param length := 4; print diff + time + first + length;",
+         "10\n"},
         {"for {i in 1..5} { if i = 2 then continue; if i = 4 then break; print i; }", "1\n3\n"},
-        {"param k default 0; repeat { let k := k + 1; } until k >= 3; print k; repeat while k > 1 { let k := k - 1; } print k;", "3\n1\n"},
+        {"param k default 0; repeat { let k := k + 1; } until k >= 3; print k; repeat while k > 1 { let k := k - 1; } print k;",
+         "3\n1\n"},
         {"if 1 > 2 then print 'a'; else if 2 > 3 then print 'b'; else { print 'c'; }", "c\n"},
         {"option anything 'x'; option anything $anything' y'; print $anything, $presolve;", "x y 10\n"},
-        {"printf '%5.2f|%-4d|%03d|%s|%e|%g|%%\\n', 3.14159, 7, 5, 'a%n', 1500, 0.5;", " 3.14|7   |005|a%n|1.500000e+03|0.5|%\n"},
+        {"printf '%5.2f|%-4d|%03d|%s|%e|%g|%%\\n', 3.14159, 7, 5, 'a%n', 1500, 0.5;",
+         " 3.14|7   |005|a%n|1.500000e+03|0.5|%\n"},
         {"printf {i in 1..2}: '%d;', i; printf '\\n'; print {i in 1..2}: i, i^2;", "1;2;\n1 1\n2 4\n"},
         {"/* a\n comment */ print 1; # another\n", "1\n"},
     };
@@ -66,8 +73,9 @@ static void scripts_print_what_they_should(void)
 
 static void suffixes_describe_the_solution(void)
 {
-    const outcome run = NORMAP("solve", write_file("s.mod", "var x >= -1, <= 9; minimize f: x^2; c: 2 <= x <= 5; solve;\n"
-                                                            "printf '%.4f ', x.val, x.lb, x.ub, f, c.body, c.lb, c.ub, c.dual, c.slack + 1;"));
+    const outcome run = NORMAP(
+        "solve", write_file("s.mod", "var x >= -1, <= 9; minimize f: x^2; c: 2 <= x <= 5; solve;\n"
+                                     "printf '%.4f ', x.val, x.lb, x.ub, f, c.body, c.lb, c.ub, c.dual, c.slack + 1;"));
     ASSERT_CONTAINS(run.out, "2.0000 -1.0000 9.0000 4.0000 2.0000 2.0000 5.0000 4.0000 1.0000 ");
 }
 
@@ -96,6 +104,7 @@ static void models_have_their_solutions(void)
         {"var x; minimize f: x^2; subject to c: x >= 2; drop c; restore c; fix x := 7; unfix x;", 2},
         {"var x; minimize f: x^2; minimize g: (x - 1)^2; drop f;", 1},
         {"var x integer; minimize f: (x - 0.5)^2;", 0.5},
+        {"var x; var y; c: x = trunc(y, 2) + round(y, 1) + precision(y, 1) + round(y, -400); fix y := 0.29;", 0.89},
         {"var x binary; minimize f: (x - 3)^2;", 1},
         {"var x := 3; minimize f: if x > 1 then (x - 2)^2 else 2 - x;", 2},
         {"param a {1..1} := 4; var x; minimize f: sum {i in 1..2} (x - if i = 1 then a[i] else 0)^2;", 2},
@@ -118,6 +127,7 @@ static void a_sum_may_be_written_out_at_length(void)
 
 int main(void)
 {
-    return RUN_TESTS(TEST(expressions_have_their_values), TEST(scripts_print_what_they_should), TEST(suffixes_describe_the_solution),
-                     TEST(models_have_their_solutions), TEST(a_sum_may_be_written_out_at_length));
+    return RUN_TESTS(TEST(expressions_have_their_values), TEST(scripts_print_what_they_should),
+                     TEST(suffixes_describe_the_solution), TEST(models_have_their_solutions),
+                     TEST(a_sum_may_be_written_out_at_length));
 }

@@ -41,7 +41,7 @@ static void mistakes_are_explained(void)
         {"param p {1..2}; data; param p := 1 5 1 6;", "p[1]"},
         {"param p {1..2}; data; param p := 3 5;", "p[3]"},
         {"printf '%n', 1;", "conversion"},
-        {"break;", "loop"},
+        {"break;", "not inside a 'for'"},
         {"include absent.mod;", "absent.mod"},
     };
     for (size_t i = 0; i < ROWS_IN(cases); i++)
@@ -65,15 +65,17 @@ static void other_features_are_refused_by_name(void)
         {"print substr('a', 1);", "string functions"},
         {"var x; c: x = 1 ==> x = 2;", "not supported"},
         {"var x; c: x = 1 or x = 2;", "not supported"},
-        {"set S := interval [0, 1];", "infinite sets"},
-        {"set S := Reals;", "infinite sets"},
+        {"set S := interval [0, 1];", "'interval' is not supported"},
+        {"set S := Reals;", "'Reals' is not supported"},
         {"set T ordered; set S ordered by T;", "ordered by"},
         {"var x in {1, 3};", "not supported"},
         {"var x; print x.rc;", "rc"},
         {"var x; minimize f: x^2; print solve_result;", "not supported"},
         {"var x; print _nvars;", "not supported"},
-        {"var x; c: to_come + x = 1;", "columnwise"},
-        {"var x; c {if 1 > 0}: x = 1;", "not supported"},
+        {"var x; c: to_come + x = 1;", "'to_come' is not supported"},
+        {"var x; c {if 1 > 0}: x = 1;", "{if condition}"},
+        {"repeat outer { break; }", "named loops"},
+        {"var x; solve first;", "named problems"},
         {"var x; c: count {i in 1..2} (x > i) = 1;", "counting"},
         {"reset;", "not supported"},
     };
@@ -87,6 +89,13 @@ static void one_run_reports_several_mistakes(void)
     CU_ASSERT_EQUAL(run.status, 2);
     ASSERT_CONTAINS(run.err, "model.mod:2:4:");
     ASSERT_CONTAINS(run.err, "model.mod:3:8:");
+}
+
+static void an_empty_file_is_not_solved(void)
+{
+    const outcome run = SOLVE("# nothing yet\n");
+    CU_ASSERT_EQUAL(run.status, 2);
+    ASSERT_CONTAINS(run.err, "no model in 'model.mod'");
 }
 
 static void limits_end_in_a_refusal(void)
@@ -103,5 +112,7 @@ static void limits_end_in_a_refusal(void)
 
 int main(void)
 {
-    return RUN_TESTS(TEST(mistakes_are_explained), TEST(other_features_are_refused_by_name), TEST(one_run_reports_several_mistakes), TEST(limits_end_in_a_refusal));
+    return RUN_TESTS(TEST(mistakes_are_explained), TEST(other_features_are_refused_by_name),
+                     TEST(one_run_reports_several_mistakes), TEST(an_empty_file_is_not_solved),
+                     TEST(limits_end_in_a_refusal));
 }

@@ -33,7 +33,9 @@ outcome finish_command(pid_t child)
 {
     int status = 0;
     CU_ASSERT_FATAL(waitpid(child, &status, 0) == child);
-    const outcome result = {WIFEXITED(status) ? WEXITSTATUS(status) : 128 + WTERMSIG(status), read_file(capture_name(child, STDOUT_FILENO)), read_file(capture_name(child, STDERR_FILENO))};
+    const outcome result = {WIFEXITED(status) ? WEXITSTATUS(status) : 128 + WTERMSIG(status),
+                            read_file(capture_name(child, STDOUT_FILENO)),
+                            read_file(capture_name(child, STDERR_FILENO))};
     unlink(capture_name(child, STDOUT_FILENO));
     unlink(capture_name(child, STDERR_FILENO));
     /* A sanitizer's exit status could pass for an expected one. */
@@ -44,7 +46,8 @@ outcome finish_command(pid_t child)
 
 outcome solve_text(const char *const *text_and_words)
 {
-    const char *words[MOST_WORDS] = {build_path("normap"), "solve", write_file("model.mod", text_and_words[0]), "--json", "-"};
+    const char *words[MOST_WORDS] = {build_path("normap"), "solve", write_file("model.mod", text_and_words[0]),
+                                     "--json", "-"};
     for (int i = 1; text_and_words[i] && i + 5 < MOST_WORDS; i++)
         words[4 + i] = text_and_words[i];
     return finish_command(start_command(words));

@@ -47,13 +47,15 @@ const char *build_path(const char *relative)
 void check_close(double actual, double expected, double tolerance, const char *what, const char *file, int line)
 {
     const bool close = actual == expected || fabs(actual - expected) <= tolerance;
-    CU_assertImplementation(close, (unsigned)line, close ? "" : format("%s is %.17g, not %.17g", what, actual, expected), file, "", CU_FALSE);
+    CU_assertImplementation(close, (unsigned)line,
+                            close ? "" : format("%s is %.17g, not %.17g", what, actual, expected), file, "", CU_FALSE);
 }
 
 void check_contains(const char *text, const char *part, const char *file, int line)
 {
     const bool found = strstr(text, part) != NULL;
-    CU_assertImplementation(found, (unsigned)line, found ? "" : format("\"%s\" is not in:\n%.2000s", part, text), file, "", CU_FALSE);
+    CU_assertImplementation(found, (unsigned)line, found ? "" : format("\"%s\" is not in:\n%.2000s", part, text), file,
+                            "", CU_FALSE);
 }
 
 static int remove_entry(const char *path, const struct stat *about, int kind, struct FTW *place)
@@ -68,7 +70,8 @@ int run_suite(const char *name, const test_case *tests)
 {
     const char *base = getenv("TMPDIR");
     char *scratch = format("%s/normap-test-XXXXXX", base ? base : "/tmp");
-    if (!mkdtemp(scratch) || chdir(scratch) != 0 || setenv("NORMAP_CACHE", format("%s/cache", scratch), 1) != 0 || CU_initialize_registry() != CUE_SUCCESS)
+    if (!mkdtemp(scratch) || chdir(scratch) != 0 || setenv("NORMAP_CACHE", format("%s/cache", scratch), 1) != 0 ||
+        CU_initialize_registry() != CUE_SUCCESS)
         return EXIT_FAILURE;
     CU_pSuite suite = CU_add_suite(name, NULL, NULL);
     for (; tests->name; tests++)
