@@ -20,12 +20,14 @@
         int32_t count, capacity;                                                                                       \
     }
 
+// NOLINTBEGIN(bugprone-sizeof-expression): the elements of some vectors are pointers
 /* Appends one element to a vector. The value must not itself grow that vector. */
 #define NM_PUSH(context, vector, ...)                                                                                  \
     ((vector).count == (vector).capacity                                                                               \
          ? (void)((vector).at = nm_grow(context, (vector).at, &(vector).capacity, sizeof *(vector).at))                \
          : (void)0,                                                                                                    \
      (vector).at[(vector).count] = (__VA_ARGS__), (void)(vector).count++)
+// NOLINTEND(bugprone-sizeof-expression)
 
 typedef NM_VECTOR(int32_t) nm_ints;
 typedef NM_VECTOR(double) nm_doubles;

@@ -20,8 +20,7 @@ nm_state *nm_state_new(nm_model *model)
 void nm_add_dependent(nm_model *model, nm_symbol *symbol, nm_symbol *dependent, bool domain)
 {
     nm_state *state = symbol->state;
-    const nm_dependent *last = state->dependents.count ? &state->dependents.at[state->dependents.count - 1] : NULL;
-    if (!last || last->symbol != dependent)
+    if (!state->dependents.count || state->dependents.at[state->dependents.count - 1].symbol != dependent)
         NM_PUSH(&model->context, state->dependents, (nm_dependent){dependent, domain});
 }
 

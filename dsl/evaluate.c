@@ -70,7 +70,8 @@ bool nm_compare(nm_model *model, nm_op op, double a, double b, nm_span where)
     if (nm_is_string(a) != nm_is_string(b))
         nm_fail(context, where, "cannot tell which of %s and %s is the greater", nm_atom_text(context, a),
                 nm_atom_text(context, b));
-    return nm_apply(op, strcmp(nm_string(context, a), nm_string(context, b)), 0) != 0;
+    const int order = strcmp(nm_string(context, a), nm_string(context, b));
+    return nm_apply(op, order, 0) != 0;
 }
 
 static OUT_OF_LINE _Noreturn void undefined(nm_model *model, const nm_expr *expr, nm_op op, double a, double b)

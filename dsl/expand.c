@@ -167,7 +167,7 @@ static void expand_definition(void *argument)
     definition *job = argument;
     nm_context *context = context_of(job->expander);
     const nm_activity activity = {job->symbol->name, job->key, job->symbol->arity, context->activity};
-    double frame[NM_MAX_DUMMIES];
+    double frame[NM_MAX_DUMMIES] = {0};
     nm_fill_frame(frame, job->key, job->symbol->arity);
     context->activity = &activity;
     job->slot = nm_expand(job->expander, job->symbol->plans[0], frame);
