@@ -54,5 +54,13 @@ AC_DEFINE_UNQUOTED([NM_LINK_FLAGS], ["$LDFLAGS $LIBS"], [What a built model is l
 
 PKG_CHECK_MODULES([CUNIT], [cunit], [], [AC_MSG_WARN([without CUnit, make check will not build])])
 
+# The AMPL solver library reads back what `normap export` writes, in one test and in the benchmark.
+AC_ARG_VAR([ASL_CPPFLAGS], [preprocessor flags for the AMPL solver library])
+: ${ASL_CPPFLAGS="-isystem /usr/include/ampl-netlib-solvers"}
+CPPFLAGS="$given_cppflags $ASL_CPPFLAGS"
+AC_CHECK_HEADER([asl_pfgh.h], [have_asl=yes], [have_asl=no], [ ])
+CPPFLAGS=$given_cppflags
+AM_CONDITIONAL([HAVE_ASL], [test "$have_asl" = yes])
+
 AC_CONFIG_FILES([Makefile])
 AC_OUTPUT

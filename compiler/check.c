@@ -189,14 +189,8 @@ static bool inspect(void *self)
     return false;
 }
 
-static void ignore(void *self, const char *text)
-{
-    (void)self;
-    (void)text;
-}
-
 void nm_check(nm_session *session)
 {
     nm_session_open_json(session);
-    nm_model_run(&session->model, &(nm_host){session, inspect, ignore});
+    nm_model_run(&session->model, &(nm_host){session, inspect, NULL});
 }

@@ -2,6 +2,7 @@
 #include "compiler/cache.h"
 #include "compiler/check.h"
 #include "compiler/emit.h"
+#include "compiler/export.h"
 #include "compiler/toolchain.h"
 #include "config.h"
 #include "dsl/diagnostic.h"
@@ -10,10 +11,11 @@
 #include <string.h>
 
 static const char usage[] =
-    "Usage: normap solve FILE... [options]          compile (cached) and solve\n"
-    "       normap check FILE... [options]          report the model's kind, sizes and starting point\n"
-    "       normap build FILE... -o EXE             make a solver: EXE [DATA...] [options]\n"
-    "       normap emit  FILE... -o PREFIX [--main] write PREFIX.c and PREFIX.h\n\n"
+    "Usage: normap solve  FILE... [options]           compile (cached) and solve\n"
+    "       normap check  FILE... [options]           report the model's kind, sizes and starting point\n"
+    "       normap build  FILE... -o EXE              make a solver: EXE [DATA...] [options]\n"
+    "       normap emit   FILE... -o PREFIX [--main]  write PREFIX.c and PREFIX.h\n"
+    "       normap export FILE... -o STUB             write STUB.nl, STUB.col and STUB.row\n\n"
     "Files are models (.mod), data (.dat, .csv) and scripts (.run), read in order.\n\n";
 
 static const char exit_statuses[] =
@@ -68,7 +70,8 @@ static const struct {
 } commands[] = {{"solve", NM_SOLVING, solve},
                 {"check", NM_CHECKING, check},
                 {"build", NM_BUILDING, build},
-                {"emit", NM_EMITTING, emit}};
+                {"emit", NM_EMITTING, emit},
+                {"export", NM_EXPORTING, nm_export}};
 
 enum { COMMAND_COUNT = sizeof commands / sizeof *commands };
 
@@ -81,7 +84,7 @@ static int command_named(nm_context *context, const char *name)
         nm_guess_offer(&guess, commands[k].name);
     }
     nm_fail(context, (nm_span){0}, "'%s' is not a command%s", name,
-            guess.best ? nm_guess_text(context, &guess) : "; the commands are solve, check, build and emit");
+            guess.best ? nm_guess_text(context, &guess) : "; the commands are solve, check, build, emit and export");
 }
 
 static void run(nm_session *session, void *argument)

@@ -41,7 +41,7 @@ typedef struct {
 typedef struct {
     void *self;
     bool (*solve)(void *self); /* returns false to end the script */
-    void (*print)(void *self, const char *text);
+    void (*print)(void *self, const char *text); /* may be NULL */
 } nm_host;
 
 void nm_model_open(nm_model *model);

@@ -140,7 +140,8 @@ static void write_output(script *run, const nm_statement *statement)
         nm_display(run->model, statement, run->frame, &run->output);
     else
         nm_print(run->model, statement, run->frame, &run->output);
-    run->host->print(run->host->self, run->output.data);
+    if (run->host->print)
+        run->host->print(run->host->self, run->output.data);
 }
 
 /* The members are those that the indexing has when the loop starts. */

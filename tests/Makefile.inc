@@ -12,3 +12,4 @@ TESTS = $(check_PROGRAMS)
 
 include tests/front/Makefile.inc
 include tests/solver/Makefile.inc
+include tests/peers/Makefile.inc

@@ -7,7 +7,7 @@
 
 #include <math.h>
 
-enum { ANY = NM_SOLVING | NM_CHECKING | NM_BUILDING | NM_EMITTING };
+enum { ANY = NM_SOLVING | NM_CHECKING | NM_BUILDING | NM_EMITTING | NM_EXPORTING };
 
 typedef enum {
     SET,
@@ -37,12 +37,12 @@ static const struct {
     [METHOD] = {"--method", "NAME", NM_SOLVING, "auto (the default), path, paper or local"},
     [MEMORY] = {"--memory", "M", NM_SOLVING, "length of the nonmonotone memory (4); 1 is monotone"},
     [TOL] = {"--tol", "T", NM_SOLVING, "the tolerance (1e-6)"},
-    [ITERATIONS] = {"--max-iterations", "K", NM_SOLVING, "at most K iterations (5000); 0 reports on the start"},
+    [ITERATIONS] = {"--max-iterations", "K", NM_SOLVING, "at most K iterations (100000); 0 reports on the start"},
     [TIME] = {"--time-limit", "SECONDS", NM_SOLVING, "stop after this long, with the best point so far"},
     [THREADS] = {"--threads", "K", NM_SOLVING, "use up to K threads (1)"},
     [QUIET] = {"--quiet", NULL, NM_SOLVING, "leave out the iteration log"},
     [DERIVATIVES] = {"--derivatives", NULL, NM_CHECKING, "check: compare the generated code with finite differences"},
-    [OUTPUT] = {"-o", "PATH", NM_BUILDING | NM_EMITTING, "build, emit: where the output goes"},
+    [OUTPUT] = {"-o", "PATH", NM_BUILDING | NM_EMITTING | NM_EXPORTING, "build, emit, export: where the output goes"},
     [MAIN] = {"--main", NULL, NM_EMITTING, "emit: add a main()"},
     [VERSION] = {"--version", NULL, ANY, "print the version"},
     [HELP] = {"--help", NULL, ANY, "print this text"},
