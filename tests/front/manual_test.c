@@ -1,0 +1,36 @@
+/* The examples in docs/ run, and give the answers that they state. */
+#include "tests/support/command.h"
+
+#include <string.h>
+
+/* The text of a page's fenced block of this language, counting from 0. */
+static const char *example(const char *page, const char *language, int number)
+{
+    const char *fence = format("```%s\n", language), *text = read_file(source_path(page));
+    for (int i = 0; text && i <= number; i++) {
+        text = strstr(text, fence);
+        text = text ? text + strlen(fence) : NULL;
+    }
+    CU_ASSERT_PTR_NOT_NULL(text);
+    return text ? format("%.*s", (int)strcspn(text, "`"), text) : "";
+}
+
+static void the_language_examples_solve(void)
+{
+    /* Equal weights on logarithms split the budget of 12 evenly. */
+    ASSERT_CONTAINS(SOLVE(example("docs/language.md", "ampl", 0)).err, "bread 3.00\nwine 1.00\n");
+    ASSERT_CLOSE(json_number(SOLVE(example("docs/language.md", "ampl", 1)).out, "price"), 3, 1e-6);
+}
+
+static void the_csv_example_fills_its_model(void)
+{
+    const outcome run = NORMAP("solve", write_file("m.mod", example("docs/data.md", "ampl", 0)),
+                               write_file("d.csv", example("docs/data.md", "csv", 0)),
+                               write_file("s.run", "print {f in FOOD} (f, cost[f], limit[f]);"));
+    ASSERT_CONTAINS(run.out, "rye 1.5 4 crème fraîche 2.25 10\n");
+}
+
+int main(void)
+{
+    return RUN_TESTS(TEST(the_language_examples_solve), TEST(the_csv_example_fills_its_model));
+}
