@@ -80,7 +80,7 @@ static void emitted_code_is_strict_c_whatever_the_text(void)
                    "minimize f: sum {s in S, i in 1..N} (x[s,i] - if s = '*/ ?\?/' then 2 else 1)^2; # */ \\\n");
     CU_ASSERT_EQUAL(NORMAP("emit", model, "-o", "out", "--main", "--set", "N=1000").status, 0);
     const size_t large = strlen(read_file("out.c"));
-    CU_ASSERT_EQUAL(NORMAP("emit", model, "-o", "out", "--main", "--set", "N=0010").status, 0);
+    CU_ASSERT_EQUAL(NORMAP("emit", model, "-o", "out", "--main", "--set", "N=10").status, 0);
     CU_ASSERT_EQUAL(strlen(read_file("out.c")), large);
     const outcome compiled =
         RUN("cc", "-std=c11", "-Wall", "-Wextra", "-Wpedantic", "-Werror", "-fsyntax-only", "out.c", "out.h");
