@@ -5,7 +5,7 @@ tests_libsupport_a_SOURCES = \
 tests_libsupport_a_CPPFLAGS = $(AM_CPPFLAGS) $(CUNIT_CFLAGS) \
     -DNM_SOURCE_TREE='"$(abs_top_srcdir)"' -DNM_BUILD_TREE='"$(abs_top_builddir)"'
 LDADD = tests/libsupport.a libcompiler.a libnormap.a $(CUNIT_LIBS)
-EXTRA_DIST += tests/bench tests/cases
+EXTRA_DIST += tests/bench tests/cases tests/fuzz
 
 check_PROGRAMS =
 TESTS = $(check_PROGRAMS)

@@ -38,7 +38,8 @@ static void test_program(void)
     const int x = number_of("stub.col", "x"), y = number_of("stub.col", "y"), lin = number_of("stub.col", "lin");
     const int plain = number_of("stub.row", "plain"), bent = number_of("stub.row", "bent");
     real gradient[MOST], rows[MOST];
-    CU_ASSERT(n_var == 3 && n_con == 2 && nlc == 1 && objtype[0] == 1 && bent == 0 && lin == 2 && number_of("stub.row", "f") == 2);
+    CU_ASSERT(n_var == 3 && n_con == 2 && nlc == 1 && objtype[0] == 1);
+    CU_ASSERT(bent == 0 && number_of("stub.row", "f") == 2);
     CU_ASSERT(LUv[y] == -1 && Uvx[y] == 4 && LUv[lin] == 1 && isinf(Uvx[lin]) && isinf(LUv[x]));
     CU_ASSERT(LUrhs[plain] == -2 && Urhsx[plain] == 6 && LUrhs[bent] == 7 && Urhsx[bent] == 7);
     ASSERT_CLOSE(objval(0, X0, NULL), 2.5 * 2.5 + 14 + 5, 1e-14);

@@ -3,6 +3,7 @@
 #include "tests/peers/answer.h"
 
 #include <petscsnes.h>
+#undef I /* of complex.h */
 #define NO_STDIO1
 #include <asl.h>
 
@@ -12,7 +13,7 @@ typedef struct {
     real *rows, *slopes;
 } problem;
 
-static PetscErrorCode function(SNES solver, Vec point, Vec result, void *self)
+static PetscErrorCode residuals(SNES solver, Vec point, Vec result, void *self)
 {
     const problem *it = self;
     ASL *asl = it->asl;
@@ -97,7 +98,7 @@ int main(int argc, char **argv)
     VecDuplicate(point, &residual);
     MatCreateSeqAIJ(PETSC_COMM_SELF, n_var, n_var, 0, pair_rows(&it), &matrix);
     SNESCreate(PETSC_COMM_SELF, &solver);
-    SNESSetFunction(solver, residual, function, &it);
+    SNESSetFunction(solver, residual, residuals, &it);
     SNESSetJacobian(solver, matrix, matrix, jacobian, &it);
     SNESSetTolerances(solver, tolerance, 0, 0, 500, 100000);
     SNESSetFromOptions(solver);

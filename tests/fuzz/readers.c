@@ -1,0 +1,34 @@
+/* A libFuzzer target for the model, data and CSV readers; tests/fuzz/run builds and runs it.
+ * The input is up to three files, m.mod, d.dat and d.csv, with a form feed between them. */
+#include "compiler/check.h"
+#include "compiler/emit.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+int LLVMFuzzerTestOneInput(const uint8_t *bytes, size_t size);
+
+static void check_files(nm_session *session, void *argument)
+{
+    char model[] = "m.mod", data[] = "d.dat", sheet[] = "d.csv";
+    session->model.context.byte_limit = 1 << 25; /* large models are slow, and no more revealing */
+    nm_parse_arguments(&session->model.context, NM_CHECKING, *(int *)argument, (char *[]){model, data, sheet}, &session->arguments);
+    nm_session_load(session, NM_FROM_MODEL);
+    nm_emit_source(&session->model, (nm_emission){"m", true, true}, &session->text);
+    nm_check(session);
+}
+
+int LLVMFuzzerTestOneInput(const uint8_t *bytes, size_t size)
+{
+    static const char *const names[] = {"m.mod", "d.dat", "d.csv"};
+    int count = 0;
+    for (size_t at = 0; count < 3 && at <= size; count++) {
+        const uint8_t *end = count < 2 ? memchr(bytes + at, '\f', size - at) : NULL;
+        const size_t length = end ? (size_t)(end - bytes) - at : size - at;
+        if (!nm_write_whole_file(names[count], (const char *)bytes + at, length))
+            abort();
+        at += length + 1;
+    }
+    nm_session_run(check_files, &count);
+    return 0;
+}
