@@ -1,5 +1,5 @@
 # One makefile. Each folder's Makefile.inc adds its files to these lists.
-AM_CPPFLAGS = -D_XOPEN_SOURCE=700 -DNM_LIBDIR='"$(libdir)"' $(SUITESPARSE_CPPFLAGS)
+AM_CPPFLAGS = -D_XOPEN_SOURCE=700 -D_DEFAULT_SOURCE -DNM_LIBDIR='"$(libdir)"' $(SUITESPARSE_CPPFLAGS)
 AM_CFLAGS = -std=c11 -fno-math-errno $(WARNINGS)
 ARFLAGS = cr
 

@@ -292,7 +292,7 @@ static int nm_yylex(NM_YYSTYPE *value, nm_span *span, nm_reader *reader)
     else if (token.type == T_NUMBER || token.type == T_STRING || token.type == T_NAME || token.type == T_OPTION_VALUE)
         value->T_NAME = token.atom;
     else
-        value->T_TRAIT = (int)token.atom;
+        value->T_TRAIT = nm_is_string(token.atom) ? 0 : (int)token.atom;
     return token.type;
 }
 

@@ -14,7 +14,7 @@ libnormap_a_SOURCES += \
     runtime/mcp/work.h runtime/module.h runtime/monitor.c runtime/monitor.h runtime/nlp/barrier.c \
     runtime/nlp/barrier.h runtime/nlp/box_form.c runtime/nlp/box_form.h runtime/nlp/fading.c \
     runtime/nlp/filter.c runtime/nlp/filter.h runtime/nlp/interior.c runtime/nlp/kkt.c \
-    runtime/nlp/kkt.h runtime/nlp/published.c runtime/nlp/restoration.c runtime/nlp/saddle.c \
-    runtime/nlp/search.c runtime/nlp/solve.c runtime/nlp/subproblem.c runtime/nlp/subproblem.h \
-    runtime/nlp/work.c runtime/nlp/work.h runtime/path.c runtime/path.h runtime/problem.h \
-    runtime/ralph.c runtime/ralph.h
+    runtime/nlp/kkt.h runtime/nlp/projected.c runtime/nlp/published.c runtime/nlp/restoration.c \
+    runtime/nlp/saddle.c runtime/nlp/search.c runtime/nlp/solve.c runtime/nlp/subproblem.c \
+    runtime/nlp/subproblem.h runtime/nlp/work.c runtime/nlp/work.h runtime/path.c runtime/path.h \
+    runtime/problem.h runtime/ralph.c runtime/ralph.h

@@ -1,169 +1,156 @@
+/* Guessing the active set from the last solution frees one layer of a grid at a time. A soft bound, a
+ * spring of stiffness `penalty` times the diagonal, lets go of a band about 1 / sqrt(penalty) layers wide
+ * instead. So where rough solves are cheap, the springs start weak and stiffen with each round, and the
+ * number of rounds grows only with the logarithm of the size. */
 #include "runtime/active_set.h"
 
-#include "sparse/cholesky.h"
-#include "sparse/lu.h"
+enum { SWEEPS = 2 };
+#define FIRST_PENALTY 16.0 /* over the square of the layers that the free boundary may have to move */
+#define STIFFENING 4.0
+#define LAST_PENALTY 0.5
+#define MOST_PROXIMAL 1e-3
 
-#include <stdlib.h>
-
-enum { SWEEPS = 100 };
-#define OVERRELAXATION 1.7
-
-struct nm_active_set {
-    nm_arena arena;
-    nm_monitor *monitor;
-    const nm_csc *matrix;
-    nm_box box;
-    nm_csc rows; /* the transpose */
-    nm_index *origin, *local;
-    double *diagonal, *residual, *right;
-    nm_csc block;
-    nm_lu *lu;
-    bool dominant, symmetric;
-};
-
-nm_active_set *nm_active_set_create(const nm_csc *matrix, nm_box box, nm_monitor *monitor)
+bool nm_active_set_open(nm_active_set *it, const nm_csc *matrix, nm_box box, nm_monitor *monitor)
 {
-    nm_active_set *solver = calloc(1, sizeof *solver);
-    if (!solver)
-        return NULL;
-    const nm_index n = box.n, count = nm_csc_count(matrix);
-    *solver = (nm_active_set){.monitor = monitor, .matrix = matrix, .box = box, .lu = nm_lu_create()};
-    nm_arena *arena = &solver->arena;
-    solver->origin = nm_csc_transpose(matrix, arena, &solver->rows);
-    solver->rows.value = nm_new_doubles(arena, count);
-    solver->local = nm_new_indices(arena, n);
-    solver->diagonal = nm_new_doubles(arena, n);
-    solver->residual = nm_new_doubles(arena, n);
-    solver->right = nm_new_doubles(arena, n);
-    solver->block = (nm_csc){0, 0, nm_new_indices(arena, n + 1), nm_new_indices(arena, count), nm_new_doubles(arena, count)};
-    if (solver->lu && !arena->failed)
-        return solver;
-    nm_active_set_free(solver);
-    return NULL;
+    *it = (nm_active_set){.monitor = monitor, .box = box, .solver = nm_block_solver_create(matrix), .changes = box.n};
+    it->shift = nm_new_doubles(&it->arena, box.n);
+    it->residual = nm_new_doubles(&it->arena, box.n);
+    it->held = nm_arena_alloc(&it->arena, (size_t)box.n, 1);
+    it->was_held = nm_arena_alloc(&it->arena, (size_t)box.n, 1);
+    return nm_succeeded(monitor, it->solver && !it->arena.failed ? NM_OK : NM_NO_MEMORY);
 }
 
-void nm_active_set_free(nm_active_set *solver)
+void nm_active_set_close(nm_active_set *it)
 {
-    if (!solver)
-        return;
-    nm_lu_free(solver->lu);
-    nm_arena_free(&solver->arena);
-    free(solver);
+    nm_block_solver_free(it->solver);
+    nm_arena_free(&it->arena);
 }
 
-bool nm_active_set_is_dominant(const nm_active_set *solver)
+/* The linear function f + M d of the step d, in the box seen from z. */
+typedef struct {
+    nm_active_set *it;
+    const double *z, *f;
+    double *d;
+} linear;
+
+static inline double value_of(const linear *model, nm_index i)
 {
-    return solver->dominant;
+    const nm_csc *rows = &model->it->solver->rows;
+    double value = model->f[i];
+    for (nm_index k = rows->start[i]; k < rows->start[i + 1]; k++)
+        value += rows->value[k] * model->d[rows->index[k]];
+    return value;
 }
 
-static void inspect(nm_active_set *solver)
+static inline double bound_of(const linear *model, nm_index i, int side)
 {
-    const nm_csc *matrix = solver->matrix, *rows = &solver->rows;
-    solver->dominant = solver->symmetric = true;
-    for (nm_index i = 0; i < solver->box.n; i++) {
-        double others = 0;
-        for (nm_index k = rows->start[i]; k < rows->start[i + 1]; k++) {
-            const double value = rows->value[k] = matrix->value[solver->origin[k]];
-            solver->symmetric &= rows->index[k] == matrix->index[k] && fabs(value - matrix->value[k]) <= 1e-13 * fabs(value);
-            if (rows->index[k] == i)
-                solver->diagonal[i] = value;
-            else
-                others += fabs(value);
-        }
-        solver->symmetric &= rows->start[i] == matrix->start[i];
-        solver->dominant &= solver->diagonal[i] > 0 && solver->diagonal[i] >= (1 - 1e-6) * others;
-    }
+    return (side < 0 ? model->it->box.lower[i] : model->it->box.upper[i]) - model->z[i];
 }
 
-/* Projected successive overrelaxation on the step d. It moves the free boundary far at little cost. */
-static void relax(const nm_active_set *solver, const double *z, const double *f, double *d)
+static inline signed char side_of(const linear *model, nm_index i, double d)
 {
-    const nm_csc *rows = &solver->rows;
-    for (int sweep = 0; sweep < SWEEPS && !nm_must_stop(solver->monitor); sweep++) {
-        for (nm_index i = 0; i < solver->box.n; i++) {
-            double value = f[i];
-            for (nm_index k = rows->start[i]; k < rows->start[i + 1]; k++)
-                value += rows->value[k] * d[rows->index[k]];
-            d[i] = nm_clamp(d[i] - (sweep < SWEEPS - 5 ? OVERRELAXATION : 1) * value / solver->diagonal[i], solver->box.lower[i] - z[i], solver->box.upper[i] - z[i]);
-        }
-    }
+    return (signed char)(d <= bound_of(model, i, -1) ? -1 : d >= bound_of(model, i, 1));
 }
 
-/* Fixes in `d` the variables that a Jacobi step would take out of the box, and numbers the others. */
-static void guess_bounds(nm_active_set *solver, const double *z, const double *f, double *d)
+/* Holds the variables that a Jacobi step would take out of the box. Returns how many are held. */
+static nm_index guess_bounds(const linear *model)
 {
-    const nm_box box = solver->box;
-    nm_index size = 0;
-    nm_copy(box.n, f, solver->residual);
-    nm_csc_multiply(solver->matrix, 1, d, solver->residual);
-    for (nm_index i = 0; i < box.n; i++) {
-        const double reach = d[i] - solver->residual[i] / (solver->diagonal[i] > 0 ? solver->diagonal[i] : 1);
-        const double lower = box.lower[i] - z[i], upper = box.upper[i] - z[i];
-        solver->local[i] = reach <= lower || reach >= upper ? -1 : size++;
-        d[i] = solver->local[i] < 0 ? nm_clamp(reach, lower, upper) : d[i];
-    }
-    solver->block.rows = solver->block.columns = size;
-}
-
-static void extract_block(nm_active_set *solver, bool lower_triangle)
-{
-    const nm_csc *matrix = solver->matrix;
+    const nm_active_set *it = model->it;
+    const double *diagonal = it->solver->diagonal;
     nm_index count = 0;
-    for (nm_index j = 0; j < solver->box.n; j++) {
-        if (solver->local[j] < 0)
-            continue;
-        for (nm_index k = matrix->start[j]; k < matrix->start[j + 1]; k++) {
-            solver->block.index[count] = solver->local[matrix->index[k]];
-            solver->block.value[count] = matrix->value[k];
-            count += solver->block.index[count] >= (lower_triangle ? solver->local[j] : 0);
+    for (nm_index i = 0; i < it->box.n; i++) {
+        it->held[i] = side_of(model, i, model->d[i] - value_of(model, i) / (diagonal[i] > 0 ? diagonal[i] : 1));
+        count += it->held[i] != 0;
+    }
+    return count;
+}
+
+/* Projected Gauss-Seidel, to and fro. */
+static void relax(const linear *model)
+{
+    const nm_index n = model->it->box.n;
+    for (int sweep = 0; sweep < SWEEPS; sweep++) {
+        for (nm_index at = 0; at < n; at++) {
+            const nm_index i = sweep % 2 ? n - 1 - at : at;
+            const double inverse = 1 / model->it->solver->diagonal[i];
+            model->d[i] = nm_clamp(model->d[i] - inverse * value_of(model, i), bound_of(model, i, -1), bound_of(model, i, 1));
         }
-        solver->block.start[solver->local[j] + 1] = count;
     }
 }
 
-static nm_status solve_block(nm_active_set *solver)
+static nm_status solve(const linear *model, double reduction)
 {
-    nm_status status = NM_SINGULAR;
-    if (solver->symmetric) {
-        extract_block(solver, true);
-        nm_cholesky *cholesky = nm_cholesky_create(&solver->block);
-        status = cholesky ? nm_cholesky_factor(cholesky, solver->block.value) : NM_NO_MEMORY;
-        status = status == NM_OK ? nm_cholesky_solve(cholesky, solver->right) : status;
-        nm_cholesky_free(cholesky);
-        solver->monitor->result.factorizations++;
-    }
-    if (status != NM_SINGULAR)
-        return status;
-    extract_block(solver, false);
-    solver->monitor->result.factorizations++;
-    status = nm_lu_factor(solver->lu, &solver->block);
-    if (status != NM_OK || nm_lu_pivot_ratio(solver->lu) < 1e-13)
-        return status == NM_OK ? NM_SINGULAR : status;
-    nm_lu_solve(solver->lu, solver->right);
-    return NM_OK;
+    nm_active_set *it = model->it;
+    const long before = it->solver->factorizations;
+    const nm_status status = nm_must_stop(it->monitor) ? NM_SINGULAR : nm_block_solve(it->solver, it->shift, it->residual, reduction, model->d);
+    it->monitor->result.factorizations += it->solver->factorizations - before;
+    return status;
 }
 
-nm_status nm_active_set_step(nm_active_set *solver, const double *z, const double *f, double accuracy, double *target)
+static nm_status soft_round(const linear *model, double penalty)
 {
-    const nm_box box = solver->box;
-    double *d = target;
-    (void)accuracy;
-    inspect(solver);
-    nm_fill(box.n, 0, d);
-    if (solver->dominant)
-        relax(solver, z, f, d);
-    guess_bounds(solver, z, f, d);
-    nm_copy(box.n, f, solver->residual);
-    nm_csc_multiply(solver->matrix, 1, d, solver->residual);
+    const nm_active_set *it = model->it;
+    for (nm_index i = 0; i < it->box.n; i++) {
+        it->shift[i] = it->held[i] ? penalty * it->solver->diagonal[i] : 0;
+        it->residual[i] = -value_of(model, i) - (it->held[i] ? it->shift[i] * (model->d[i] - bound_of(model, i, it->held[i])) : 0);
+    }
+    const nm_status status = solve(model, INFINITY);
+    for (nm_index i = 0; i < it->box.n; i++)
+        it->held[i] = side_of(model, i, model->d[i]);
+    return status;
+}
+
+/* A free variable with no diagonal may have lost all its neighbours to their bounds, so it gets a small one. */
+static nm_status hard_round(const linear *model, double reduction)
+{
+    const nm_active_set *it = model->it;
+    double largest = 0;
+    for (nm_index i = 0; i < it->box.n; i++)
+        model->d[i] = it->held[i] ? bound_of(model, i, it->held[i]) : model->d[i];
+    for (nm_index i = 0; i < it->box.n; i++) {
+        it->residual[i] = it->held[i] ? 0 : -value_of(model, i);
+        largest = nm_max(fabs(it->residual[i]), largest);
+    }
+    for (nm_index i = 0; i < it->box.n; i++) {
+        const bool bounded = isfinite(it->box.lower[i]) || isfinite(it->box.upper[i]);
+        it->shift[i] = it->held[i] ? INFINITY : it->solver->diagonal[i] == 0 && bounded ? MOST_PROXIMAL * nm_min(largest, 1) : 0;
+    }
+    return solve(model, reduction);
+}
+
+static nm_index count_changes(const nm_active_set *it)
+{
+    nm_index count = 0;
+    for (nm_index i = 0; i < it->box.n; i++)
+        count += it->held[i] != it->was_held[i];
+    memcpy(it->was_held, it->held, (size_t)it->box.n);
+    return count;
+}
+
+nm_status nm_active_set_step(nm_active_set *it, const double *z, const double *f, double reduction, double *target)
+{
+    const linear model = {it, z, f, target};
+    const nm_box box = it->box;
+    nm_status status = NM_OK;
+    nm_fill(box.n, 0, target);
+    const nm_index held = guess_bounds(&model);
+    /* On a square grid, the last step moved the free boundary by about changes / sqrt(n) layers. */
+    double penalty = FIRST_PENALTY * box.n / nm_max((double)it->changes * it->changes, 1);
+    for (nm_index round = 0; penalty < LAST_PENALTY && status == NM_OK && nm_block_solver_is_multigrid(it->solver); round++) {
+        status = soft_round(&model, penalty);
+        penalty *= STIFFENING;
+        if (round == 0 && !held && !memchr(it->held, 1, (size_t)box.n) && !memchr(it->held, 0xFF, (size_t)box.n))
+            break;
+    }
+    if (it->solver->diffusive) {
+        relax(&model);
+        guess_bounds(&model);
+    }
+    it->changes = count_changes(it);
+    /* An exact solve is wasted while the active set is still changing. */
+    if (status == NM_OK)
+        status = hard_round(&model, nm_max(reduction, it->changes > 0 ? nm_min(3 * sqrt(it->changes / (double)box.n), 0.3) : 1e-6));
     for (nm_index i = 0; i < box.n; i++)
-        if (solver->local[i] >= 0)
-            solver->right[solver->local[i]] = -solver->residual[i];
-    const nm_status status = solver->block.columns ? solve_block(solver) : NM_OK;
-    for (nm_index i = 0; i < box.n; i++) {
-        if (solver->local[i] >= 0)
-            target[i] = z[i] + d[i] + solver->right[solver->local[i]];
-        else
-            target[i] = d[i] == box.lower[i] - z[i] ? box.lower[i] : box.upper[i];
-    }
+        target[i] = it->held[i] < 0 ? box.lower[i] : it->held[i] > 0 ? box.upper[i] : z[i] + target[i];
     return status;
 }

@@ -1,22 +1,29 @@
-/* runtime/active_set.h: one step toward the solution of a linear problem over a box, with a guess at
- * all of its active bounds at once. */
+/* runtime/active_set.h: a step toward the solution of a linear problem over a box that changes many
+ * active bounds at once. */
 #ifndef NM_RUNTIME_ACTIVE_SET_H
 #define NM_RUNTIME_ACTIVE_SET_H
 
 #include "runtime/box.h"
 #include "runtime/monitor.h"
+#include "sparse/block_solver.h"
 
-typedef struct nm_active_set nm_active_set;
+typedef struct {
+    nm_arena arena;
+    nm_monitor *monitor;
+    nm_box box;
+    nm_block_solver *solver;
+    double *shift, *residual;
+    signed char *held, *was_held; /* -1 or 1 on a bound */
+    nm_index changes;             /* of the active set, in the latest step */
+} nm_active_set;
 
 /* The matrix has every diagonal entry. It is borrowed, and its values may change between steps. */
-nm_active_set *nm_active_set_create(const nm_csc *matrix, nm_box box, nm_monitor *monitor);
-void nm_active_set_free(nm_active_set *solver); /* accepts NULL */
+bool nm_active_set_open(nm_active_set *it, const nm_csc *matrix, nm_box box, nm_monitor *monitor);
+void nm_active_set_close(nm_active_set *it);
 
-/* For the function f + M (target - z): guesses which variables end on a bound, puts them there in
- * `target`, and solves for the others, which may leave the box. A residual below `accuracy` is enough. */
-nm_status nm_active_set_step(nm_active_set *solver, const double *z, const double *f, double accuracy, double *target);
-
-/* Whether the latest matrix had a positive diagonal that dominates its rows. */
-bool nm_active_set_is_dominant(const nm_active_set *solver);
+/* For the function f + M (target - z), after nm_block_solver_refresh: finds or guesses which variables
+ * end on a bound, puts them there in `target`, and solves for the others, which may leave the box. It
+ * need not cut the residual by more than `reduction`. */
+nm_status nm_active_set_step(nm_active_set *it, const double *z, const double *f, double reduction, double *target);
 
 #endif

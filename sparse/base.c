@@ -1,10 +1,23 @@
 #include "sparse/base.h"
 
 #include <stdlib.h>
+#include <sys/mman.h>
 
 struct nm_chunk {
     _Alignas(max_align_t) struct nm_chunk *next;
 };
+
+/* Huge pages spare a large array most of its page faults. */
+static void advise_huge_pages(char *memory, size_t bytes)
+{
+#ifdef MADV_HUGEPAGE
+    const size_t huge = (size_t)1 << 21, skip = (huge - (uintptr_t)memory % huge) % huge;
+    if (bytes >= skip + huge)
+        (void)madvise(memory + skip, (bytes - skip) / huge * huge, MADV_HUGEPAGE);
+#else
+    (void)memory, (void)bytes;
+#endif
+}
 
 void *nm_arena_alloc(nm_arena *arena, size_t count, size_t size)
 {
@@ -14,6 +27,7 @@ void *nm_arena_alloc(nm_arena *arena, size_t count, size_t size)
         arena->failed = true;
         return NULL;
     }
+    advise_huge_pages((char *)chunk, count * size);
     chunk->next = arena->chunks;
     arena->chunks = chunk;
     return chunk + 1;

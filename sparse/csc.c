@@ -80,6 +80,39 @@ nm_index *nm_csc_transpose(const nm_csc *matrix, nm_arena *arena, nm_csc *transp
     return origin;
 }
 
+nm_index *nm_csc_mirror(const nm_csc *lower, nm_arena *arena, nm_csc *full)
+{
+    const nm_index n = lower->columns;
+    const int64_t room = 2 * (int64_t)nm_csc_count(lower);
+    arena->failed |= room > INT32_MAX;
+    nm_index *start = nm_new_indices(arena, n + 2), *place = nm_new_indices(arena, room);
+    *full = (nm_csc){n, n, start, nm_new_indices(arena, room), nm_new_doubles(arena, room)};
+    if (arena->failed)
+        return NULL;
+    for (nm_index j = 0; j < n; j++) {
+        start[j + 2] += lower->start[j + 1] - lower->start[j];
+        for (nm_index k = lower->start[j]; k < lower->start[j + 1]; k++)
+            start[lower->index[k] + 2] += lower->index[k] != j;
+    }
+    accumulate(start + 1, n);
+    for (nm_index j = 0, *pair = place; j < n; j++) {
+        for (nm_index k = lower->start[j]; k < lower->start[j + 1]; k++, pair += 2) {
+            const nm_index i = lower->index[k];
+            pair[0] = start[j + 1]++;
+            pair[1] = i == j ? pair[0] : start[i + 1]++;
+            full->index[pair[0]] = i;
+            full->index[pair[1]] = j;
+        }
+    }
+    return place;
+}
+
+void nm_csc_mirror_values(const nm_csc *lower, const nm_index *place, double *values)
+{
+    for (nm_index k = 0; k < nm_csc_count(lower); k++, place += 2)
+        values[place[0]] = values[place[1]] = lower->value[k];
+}
+
 void nm_csc_multiply(const nm_csc *a, double factor, const double *x, double *y)
 {
     for (nm_index j = 0; j < a->columns; j++) {

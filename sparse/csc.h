@@ -48,6 +48,11 @@ nm_index *nm_positions_compress(nm_positions *positions, nm_index rows, nm_index
  * place in `matrix`; or NULL with arena->failed set. */
 nm_index *nm_csc_transpose(const nm_csc *matrix, nm_arena *arena, nm_csc *transposed);
 
+/* Builds in `arena` the whole of a symmetric matrix from its lower triangle, with room for values.
+ * Returns two places in it for each entry of `lower`; or NULL with arena->failed set. */
+nm_index *nm_csc_mirror(const nm_csc *lower, nm_arena *arena, nm_csc *full);
+void nm_csc_mirror_values(const nm_csc *lower, const nm_index *place, double *values);
+
 /* y += factor * A x;  y += factor * A' x;  y += factor * A x for a symmetric A given by one triangle. */
 void nm_csc_multiply(const nm_csc *a, double factor, const double *x, double *y);
 void nm_csc_multiply_transposed(const nm_csc *a, double factor, const double *x, double *y);

@@ -58,6 +58,14 @@ void nm_lu_free(nm_lu *lu)
     free(lu);
 }
 
+void nm_lu_trust_diagonal(nm_lu *lu, bool trusting)
+{
+    lu->control[UMFPACK_STRATEGY] = trusting ? UMFPACK_STRATEGY_SYMMETRIC : UMFPACK_STRATEGY_AUTO;
+    lu->control[UMFPACK_SYM_PIVOT_TOLERANCE] = trusting ? 1e-13 : UMFPACK_DEFAULT_SYM_PIVOT_TOLERANCE;
+    drop_factors(lu);
+    drop_analysis(lu);
+}
+
 static bool has_pattern(const nm_lu *lu, const nm_csc *matrix)
 {
     const nm_csc *known = &lu->pattern;

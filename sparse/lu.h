@@ -9,6 +9,10 @@ typedef struct nm_lu nm_lu;
 nm_lu *nm_lu_create(void); /* NULL without memory */
 void nm_lu_free(nm_lu *lu); /* accepts NULL */
 
+/* Whether to take nearly any diagonal entry as a pivot. That keeps the fill of the ordering, and suits a
+ * matrix with a positive symmetric part if its solutions are refined. */
+void nm_lu_trust_diagonal(nm_lu *lu, bool trusting);
+
 /* The matrix is borrowed for this call only. Its analysis is reused while the pattern repeats. */
 nm_status nm_lu_factor(nm_lu *lu, const nm_csc *matrix);
 

@@ -114,7 +114,7 @@ typedef struct {
     double keep;
 } target;
 
-static void subtract_outer_product(const nm_supernodal *factor, const supernode *node, nm_index top, nm_index from, nm_index to, target out)
+NM_VECTORISED static void subtract_outer_product(const nm_supernodal *factor, const supernode *node, nm_index top, nm_index from, nm_index to, target out)
 {
     const int depth = to - from, stride = node->height;
     const double *l = node->values + (size_t)from * (size_t)stride + top, *pivots = factor->pivots + node->first + from, minus_one = -1;
@@ -227,7 +227,7 @@ nm_status nm_supernodal_factor(nm_supernodal *factor, const double *values, cons
     return sound && rule.negative == negative ? NM_OK : NM_SINGULAR;
 }
 
-void nm_supernodal_solve(nm_supernodal *factor, double *b)
+NM_VECTORISED void nm_supernodal_solve(nm_supernodal *factor, double *b)
 {
     const nm_index n = (nm_index)factor->analysis->n, count = (nm_index)factor->analysis->nsuper, *order = factor->analysis->Perm;
     double *x = factor->work, *part = factor->gathered;

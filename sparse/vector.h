@@ -7,6 +7,13 @@
 #include <math.h>
 #include <string.h>
 
+/* Compiles a function twice, and picks its AVX2 form where the machine has that. Both give the same bits. */
+#if defined(__x86_64__) && defined(__GLIBC__) && !defined(__clang__)
+#define NM_VECTORISED __attribute__((target_clones("avx2", "default")))
+#else
+#define NM_VECTORISED
+#endif
+
 /* Unlike fmin and fmax these compile to one instruction. A NaN in `a` gives `b`. */
 static inline double nm_min(double a, double b)
 {

@@ -7,10 +7,14 @@
 
 #include <dlfcn.h>
 #include <errno.h>
+#include <limits.h>
 #include <math.h>
 #include <signal.h>
 #include <string.h>
 #include <sys/stat.h>
+#ifdef __GLIBC__
+#include <malloc.h>
+#endif
 
 /* A signal handler has nowhere else to write. */
 static volatile sig_atomic_t interrupted; // NOLINT(cppcoreguidelines-avoid-non-const-global-variables)
@@ -51,6 +55,15 @@ static void limit_threads(int threads)
     }
     if (process)
         dlclose(process);
+}
+
+/* A solve frees and allocates factors of one size over and over. Keeping them saves the page faults. */
+static void keep_freed_memory(void)
+{
+#ifdef __GLIBC__
+    mallopt(M_MMAP_MAX, 0);
+    mallopt(M_TRIM_THRESHOLD, INT_MAX);
+#endif
 }
 
 static void print_messages(nm_session *session)
@@ -200,6 +213,7 @@ static bool solve(void *self)
     if (options.log)
         log_heading(&solution->instance);
     options.time_limit -= nm_seconds() - session->started;
+    keep_freed_memory();
     nm_solution_solve(solution, &options);
     report(session, &options);
     const nm_outcome outcome = solution->result.outcome;

@@ -2,7 +2,7 @@
 #include "runtime/active_set.h"
 #include "runtime/mcp/work.h"
 
-enum { MOST_ITERATIONS = 100, PATIENCE = 8, BACKTRACKS = 8 };
+enum { MOST_ITERATIONS = 100, PATIENCE = 12, BACKTRACKS = 3 };
 
 static double search_along(nm_mcp_work *work, const double *target, double reference)
 {
@@ -25,12 +25,13 @@ static bool iterate(nm_mcp_work *work, nm_active_set *solver)
     for (int k = 0, idle = 0; k < MOST_ITERATIONS && idle < PATIENCE && !nm_mcp_is_solved(work); k++, idle++) {
         if (!nm_may_iterate(work->monitor, true) || !nm_mcp_linearise(work))
             break;
-        const double accuracy = 0.1 * work->monitor->options->tolerance;
-        if (!nm_succeeded(work->monitor, nm_active_set_step(solver, work->now.z, work->now.f, accuracy, target)))
+        const double reduction = 0.1 * work->monitor->options->tolerance / work->now.residual;
+        nm_block_solver_refresh(solver->solver);
+        if (!nm_succeeded(work->monitor, nm_active_set_step(solver, work->now.z, work->now.f, reduction, target)))
             break;
         nm_remember(&memory, work->now.merit);
-        /* With a dominant diagonal the steps converge although the merit may rise on the way. */
-        const double length = search_along(work, target, nm_active_set_is_dominant(solver) ? 1e3 * first : nm_reference(&memory));
+        /* With a matrix like diffusion's the steps converge although the merit may rise on the way. */
+        const double length = search_along(work, target, solver->solver->diffusive ? 1e3 * first : nm_reference(&memory));
         if (length == 0)
             break;
         nm_mcp_accept(work);
@@ -45,10 +46,8 @@ static bool iterate(nm_mcp_work *work, nm_active_set *solver)
 
 bool nm_mcp_crash_active(nm_mcp_work *work)
 {
-    nm_active_set *solver = nm_active_set_create(&work->jacobian, work->box, work->monitor);
-    if (!solver)
-        nm_halt(work->monitor, NM_OUT_OF_MEMORY);
-    const bool suited = solver && iterate(work, solver);
-    nm_active_set_free(solver);
+    nm_active_set solver;
+    const bool suited = nm_active_set_open(&solver, &work->jacobian, work->box, work->monitor) && iterate(work, &solver);
+    nm_active_set_close(&solver);
     return suited;
 }

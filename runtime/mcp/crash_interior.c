@@ -1,11 +1,15 @@
 /* runtime/mcp/crash_interior.c: Mehrotra's interior point method, for problems too degenerate for
  * active-set steps. It solves F(z) = a - b with (z - lower) a = (upper - z) b = mu, as mu falls. */
 #include "runtime/mcp/work.h"
+#include "sparse/krylov.h"
 #include "sparse/lu.h"
 
-#define WIDENING 1e3 /* of mu, after a step shorter than SHORT_STEP */
-#define SHORT_STEP 0.05
-enum { MOST_ITERATIONS = 150, PATIENCE = 25, BACKTRACKS = 12, CORRECTORS = 6, WIDENINGS = 2 };
+#define WIDENING 100 /* of mu, after a step shorter than SHORT_STEP */
+#define FIRST_PROXIMAL 1e-8
+#define MOST_PROXIMAL 1e-6
+#define PROXIMAL_WITH_PIVOTING 1e-11
+#define SHORT_STEP 0.1
+enum { MOST_ITERATIONS = 150, PATIENCE = 25, BACKTRACKS = 12, CORRECTORS = 6, WIDENINGS = 2, REFINEMENTS = 6 };
 
 /* One side of the box. Its gap is sign * (z - bound). */
 typedef struct {
@@ -18,10 +22,25 @@ typedef struct {
 typedef struct {
     nm_mcp_work *work;
     nm_lu *lu;
+    nm_krylov krylov;
+    double error; /* of the latest refined solve, over what would do */
+    double proximal;
     side sides[2];
     double *step;
     nm_index pairs;
 } interior;
+
+static void multiply(void *self, const double *x, double *y)
+{
+    const nm_mcp_work *work = ((const interior *)self)->work;
+    nm_fill(work->n, 0, y);
+    nm_csc_multiply(&work->jacobian, 1, x, y);
+}
+
+static void precondition(void *self, double *x)
+{
+    nm_lu_solve(((const interior *)self)->lu, x);
+}
 
 static bool is_fixed(const interior *it, nm_index i)
 {
@@ -61,7 +80,7 @@ static double imbalance(const interior *it, const double *f, double length)
     return sqrt(squares / it->work->n);
 }
 
-static bool factor(interior *it, double mu)
+static bool factor(interior *it)
 {
     nm_mcp_work *work = it->work;
     const nm_csc *matrix = &work->jacobian;
@@ -69,7 +88,7 @@ static bool factor(interior *it, double mu)
         return false;
     for (nm_index i = 0; i < work->n; i++) {
         double *diagonal = &matrix->value[work->diagonal[i]];
-        *diagonal += is_fixed(it, i) ? 1e30 : nm_clamp(1e-4 * mu, 1e-11, 1e-8);
+        *diagonal += is_fixed(it, i) ? 1e30 : it->proximal;
         for (const side *s = it->sides; s < it->sides + 2; s++)
             if (has_gap(it, s, i))
                 *diagonal += s->multiplier[i] / gap_at(s, work->now.z, i);
@@ -79,7 +98,7 @@ static bool factor(interior *it, double mu)
 }
 
 /* Newton's step toward the targets. Returns the longest length that keeps every gap and multiplier positive. */
-static double find_step(const interior *it)
+static double find_step(interior *it, bool refined)
 {
     const nm_mcp_work *work = it->work;
     double *right = work->spare[0], fastest = 1e-9;
@@ -91,9 +110,10 @@ static double find_step(const interior *it)
     }
     nm_copy(work->n, right, it->step);
     nm_lu_solve(it->lu, it->step);
-    nm_csc_multiply(&work->jacobian, -1, it->step, right);
-    nm_lu_solve(it->lu, right);
-    nm_add_scaled(work->n, 1, right, it->step);
+    if (refined) {
+        const double scale = nm_max(nm_min(1e-3 * nm_norm(work->n, right), work->now.residual), 1e-300);
+        it->error = nm_krylov_improve(&it->krylov, right, it->step, 1e-3 * scale, REFINEMENTS) / scale;
+    }
     for (const side *s = it->sides; s < it->sides + 2; s++) {
         for (nm_index i = 0; i < work->n; i++) {
             if (!has_gap(it, s, i))
@@ -127,25 +147,36 @@ static void recentre(const interior *it, double mu, double length)
     }
 }
 
-static double predict_and_correct(const interior *it, double mu)
+static double predict_and_correct(interior *it, double mu)
 {
     aim(it, 0, 0);
-    const double affine = nm_min(find_step(it), 1), ratio = mu > 0 ? mean_product(it, affine) / mu : 0;
+    const double affine = nm_min(find_step(it, false), 1), ratio = mu > 0 ? mean_product(it, affine) / mu : 0;
     const double aimed = mu * nm_clamp(ratio * ratio, 1e-4, 0.8);
     aim(it, aimed, affine);
-    double reach = find_step(it);
-    for (int k = 0; k < CORRECTORS && reach < 0.9 && reach > 0; k++) {
-        const double before = reach, hoped = nm_min(1.5 * reach + 0.1, 1);
+    double reach = find_step(it, false), before = 0;
+    for (int k = 0; k < CORRECTORS && reach < 0.9 && reach > 1.01 * before; k++) {
+        const double hoped = nm_min(1.5 * reach + 0.1, 1);
+        before = reach;
         recentre(it, (1 - hoped) * mu + hoped * aimed, hoped);
-        reach = find_step(it);
-        if (reach > 1.01 * before)
-            continue;
-        for (const side *s = it->sides; s < it->sides + 2; s++)
-            nm_copy(it->work->n, s->kept, s->target);
-        reach = find_step(it);
-        break;
+        reach = find_step(it, false);
     }
-    return nm_min((1 - nm_clamp(mu, 1e-3, 0.1)) * reach, 1);
+    for (const side *s = it->sides; reach < before && s < it->sides + 2; s++)
+        nm_copy(it->work->n, s->kept, s->target);
+    return nm_min((1 - nm_clamp(mu, 1e-3, 0.1)) * find_step(it, true), 1);
+}
+
+/* Pivots on the diagonal keep the factors sparse. If they prove unsound, a larger proximal term comes
+ * first, and then a search for pivots. Returns the length to try. */
+static double find_direction(interior *it, double mu)
+{
+    for (;;) {
+        const double length = factor(it) ? predict_and_correct(it, mu) : 0;
+        if ((length > 0 && it->error <= 1) || it->proximal == PROXIMAL_WITH_PIVOTING || it->work->monitor->halted)
+            return length;
+        it->proximal = it->proximal < MOST_PROXIMAL ? 30 * it->proximal : PROXIMAL_WITH_PIVOTING;
+        if (it->proximal == PROXIMAL_WITH_PIVOTING)
+            nm_lu_trust_diagonal(it->lu, false);
+    }
 }
 
 /* Takes the longest of the lengths tried that keeps the error below the reference. */
@@ -199,17 +230,17 @@ static void settle_on_bounds(const interior *it)
 
 /* Short steps mean that the solution is much farther away than the gaps and multipliers are large. This
  * lifts the gaps to the sizes that Newton's step asks for, as Mehrotra does for a start, and mu too. */
-static bool widen(const interior *it)
+static bool widen(interior *it)
 {
     nm_mcp_work *work = it->work;
     aim(it, 0, 0);
-    find_step(it);
+    find_step(it, true);
     nm_copy(work->n, work->now.z, work->trial.z);
     const double mu = WIDENING * mean_product(it, 0);
     for (nm_index i = 0; i < work->n; i++) {
         const side *s = &it->sides[isinf(it->sides[0].bound[i])];
         if (isfinite(it->sides[0].bound[i]) != isfinite(it->sides[1].bound[i]))
-            work->trial.z[i] = s->bound[i] + s->sign * nm_max(gap_at(s, work->now.z, i), fabs(gap_at(s, work->now.z, i) + s->sign * it->step[i]));
+            work->trial.z[i] = s->bound[i] + s->sign * nm_max(gap_at(s, work->now.z, i), 3 * fabs(gap_at(s, work->now.z, i) + s->sign * it->step[i]));
     }
     if (!nm_mcp_evaluate(work, &work->trial))
         return false;
@@ -227,6 +258,8 @@ static void iterate(interior *it)
     nm_memory memory = {.length = 5};
     double record = INFINITY;
     int widenings = 0;
+    it->proximal = FIRST_PROXIMAL;
+    nm_lu_trust_diagonal(it->lu, true);
     for (int k = 0, idle = 0; k < MOST_ITERATIONS && idle < PATIENCE && !nm_mcp_is_solved(work); k++, idle++) {
         const double mu = mean_product(it, 0), error = imbalance(it, work->now.f, 0) + mu;
         if (error < 0.9 * record) {
@@ -234,13 +267,13 @@ static void iterate(interior *it)
             idle = 0;
         }
         nm_remember(&memory, error);
-        if (!nm_may_iterate(work->monitor, true) || !factor(it, mu))
+        if (!nm_may_iterate(work->monitor, true))
             break;
-        const double length = take_step(it, predict_and_correct(it, mu), 2 * nm_reference(&memory));
+        const double length = take_step(it, find_direction(it, mu), 2 * nm_reference(&memory));
         if (length == 0)
             break;
         nm_mcp_log(work, "crash", length, "interior");
-        if (length < SHORT_STEP && widenings++ < WIDENINGS && widen(it)) {
+        if (length < SHORT_STEP / (1 + 2 * widenings) && widenings++ < WIDENINGS && widen(it)) {
             memory.count = idle = 0;
             record = INFINITY;
         }
@@ -255,6 +288,7 @@ void nm_mcp_crash_interior(nm_mcp_work *work)
     for (int k = 0; k < 2; k++)
         it.sides[k] = (side){k ? work->box.upper : work->box.lower, k ? -1 : 1, nm_new_doubles(&arena, work->n),
                              nm_new_doubles(&arena, work->n), nm_new_doubles(&arena, work->n), nm_new_doubles(&arena, work->n)};
+    it.krylov = (nm_krylov){work->n, &it, multiply, precondition, nm_krylov_space(&arena, work->n)};
     if (!it.lu || arena.failed)
         nm_halt(work->monitor, NM_OUT_OF_MEMORY);
     else if (!nm_mcp_is_solved(work) && work->monitor->options->max_iterations > 0 && start_inside(&it))

@@ -21,9 +21,10 @@ static nm_outcome search_and_escape(nm_mcp_work *work, nm_mcp_strategy strategy,
     return confirmed(work, outcome == NM_SOLVED ? outcome : nm_ending(work->monitor, outcome));
 }
 
-static void crash(nm_mcp_work *work)
+/* Where active-set steps fail they leave a point no better to start from than the first. */
+static void crash(nm_mcp_work *work, const double *start)
 {
-    if (!nm_mcp_is_solved(work) && !nm_mcp_crash_active(work) && !work->monitor->halted)
+    if (!nm_mcp_is_solved(work) && !nm_mcp_crash_active(work) && !work->monitor->halted && nm_mcp_start(work, start, true))
         nm_mcp_crash_interior(work);
 }
 
@@ -49,10 +50,10 @@ static nm_outcome attempt(nm_mcp_work *work, const double *start, int number, ui
     if (!nm_mcp_start(work, z, number % 4 != 1))
         return nm_ending(work->monitor, NM_EVALUATION_ERROR);
     nm_mcp_log(work, number ? "restart" : "start", NAN, "");
-    if (may_crash && number == 2)
+    if (may_crash && (number == 2 || (number > 2 && work->n >= SMALLEST_FOR_CRASH)))
         nm_mcp_crash_interior(work);
-    else if (may_crash && number != 1 && work->n >= SMALLEST_FOR_CRASH)
-        crash(work);
+    else if (may_crash && number == 0 && work->n >= SMALLEST_FOR_CRASH)
+        crash(work, start);
     if (!may_crash && number == 2)
         strategy.memory = 20;
     return search_and_escape(work, strategy, number < 5 ? ESCAPES : 1);

@@ -69,7 +69,7 @@ void nm_barrier_estimate_multipliers(nm_barrier *it)
     for (const nm_bound *bound = it->bounds; bound < it->bounds + it->bound_count; bound++)
         right[bound->variable] += bound->sign * bound->multiplier;
     if (work->m && nm_kkt_factor(work->kkt, terms, 0)) {
-        nm_kkt_solve(work->kkt, right);
+        nm_kkt_solve(work->kkt, right, NM_ROUGH);
         if (nm_all_finite(work->m, right + n) && nm_largest(work->m, right + n) <= 1e3)
             nm_copy(work->m, right + n, work->y);
     }
@@ -152,7 +152,7 @@ bool nm_barrier_solve(nm_barrier *it, const double *lagrangian, const double *y,
     const nm_index n = it->work->n;
     for (nm_index i = 0; i < it->size; i++)
         it->step[i] = i < n ? -lagrangian[i] - it->slope[i] : -c[i - n] - (it->slope[i] - y[i - n]) * compliance(it, i);
-    const bool sound = nm_kkt_solve(it->work->kkt, it->step);
+    const bool sound = nm_kkt_solve(it->work->kkt, it->step, it->mu > 0 ? NM_ACCURATE : NM_ROUGH);
     for (nm_index i = n; i < it->size; i++) {
         it->dy[i - n] = it->step[i];
         it->step[i] = (it->dy[i - n] + y[i - n] - it->slope[i]) * compliance(it, i);

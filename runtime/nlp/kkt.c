@@ -124,8 +124,11 @@ static nm_status factor_regularised(nm_kkt *kkt)
 {
     const nm_csc *matrix = &kkt->matrix;
     const nm_index rows = kkt->size - kkt->n;
-    for (nm_index j = 0; rows && j < kkt->size; j++)
-        matrix->value[matrix->start[j]] += j < kkt->n ? VARIABLE_REGULARISATION : -ROW_REGULARISATION;
+    for (nm_index j = 0; rows && j < kkt->size; j++) {
+        const double amount = j < kkt->n ? VARIABLE_REGULARISATION : -ROW_REGULARISATION;
+        if (kkt->exact_diagonal[j] / amount < 10)
+            matrix->value[matrix->start[j]] += amount;
+    }
     kkt->monitor->result.factorizations++;
     const nm_status status = rows ? nm_cholesky_factor_signed(kkt->factors, matrix->value, rows) : nm_cholesky_factor(kkt->factors, matrix->value);
     for (nm_index j = 0; j < kkt->size; j++)
@@ -159,17 +162,7 @@ double nm_kkt_convexify(nm_kkt *kkt, nm_kkt_terms terms, double least)
 
 static bool prepare_lu(nm_kkt *kkt)
 {
-    const nm_csc *matrix = &kkt->matrix;
-    nm_positions positions;
-    nm_positions_open(&positions, 2 * (int64_t)nm_csc_count(matrix));
-    for (nm_index j = 0; j < kkt->size; j++) {
-        for (nm_index k = matrix->start[j]; k < matrix->start[j + 1]; k++) {
-            nm_positions_add(&positions, matrix->index[k], j);
-            nm_positions_add(&positions, j, matrix->index[k]);
-        }
-    }
-    kkt->full_place = nm_positions_compress(&positions, kkt->size, kkt->size, &kkt->arena, &kkt->full);
-    kkt->full.value = nm_new_doubles(&kkt->arena, kkt->full_place ? nm_csc_count(&kkt->full) : 0);
+    kkt->full_place = nm_csc_mirror(&kkt->matrix, &kkt->arena, &kkt->full);
     kkt->lu = kkt->arena.failed ? NULL : nm_lu_create();
     return nm_succeeded(kkt->monitor, kkt->lu ? NM_OK : NM_NO_MEMORY);
 }
@@ -191,7 +184,7 @@ static bool factor_with_pivoting(nm_kkt *kkt)
 }
 
 /* Solves by the current factors and up to `steps` of GMRES, and keeps the first estimate if asked. */
-static bool solve_accurately(nm_kkt *kkt, double *x, int steps, double *estimate)
+static bool solve_accurately(nm_kkt *kkt, double *x, double accuracy, int steps, double *estimate)
 {
     const double norm = nm_norm(kkt->size, kkt->right);
     nm_copy(kkt->size, kkt->right, x);
@@ -199,19 +192,19 @@ static bool solve_accurately(nm_kkt *kkt, double *x, int steps, double *estimate
     if (estimate)
         nm_copy(kkt->size, x, estimate);
     const double first = nm_norm(kkt->size, kkt->first), noise = 1e-15 * nm_norm(kkt->size, x);
-    const double residual = nm_krylov_improve(&kkt->krylov, kkt->right, x, 1e-10 * norm + noise, steps);
-    return residual <= 1e-7 * norm + 100 * noise && nm_norm(kkt->size, x) <= 1e8 * first;
+    const double residual = nm_krylov_improve(&kkt->krylov, kkt->right, x, accuracy * norm + noise, steps);
+    return residual <= nm_max(1e-7, accuracy) * norm + 100 * noise && nm_norm(kkt->size, x) <= 1e8 * first;
 }
 
-bool nm_kkt_solve(nm_kkt *kkt, double *b)
+bool nm_kkt_solve(nm_kkt *kkt, double *b, double accuracy)
 {
     for (nm_index i = 0; i < kkt->size; i++)
         kkt->right[i] = kkt->pinned && kkt->pinned[i] ? 0 : b[i] * kkt->scale[i];
     const bool untried = kkt->lu_state == LU_UNTRIED;
-    bool solved = solve_accurately(kkt, b, untried && kkt->expects_lu ? 2 : KRYLOV_STEPS, kkt->first);
+    bool solved = solve_accurately(kkt, b, accuracy, untried && kkt->expects_lu ? 2 : KRYLOV_STEPS, kkt->first);
     if (untried) {
         const bool pivoted = !solved && factor_with_pivoting(kkt);
-        kkt->expects_lu = pivoted && solve_accurately(kkt, b, KRYLOV_STEPS, NULL);
+        kkt->expects_lu = pivoted && solve_accurately(kkt, b, accuracy, KRYLOV_STEPS, NULL);
         kkt->lu_state = pivoted && !kkt->expects_lu ? LU_SINGULAR : kkt->lu_state;
         solved |= kkt->expects_lu;
     }

@@ -32,6 +32,10 @@ double nm_kkt_convexify(nm_kkt *kkt, nm_kkt_terms terms, double least);
 
 /* Overwrites b with the solution. False means that the system is singular or that the factors are
  * unsound; b then solves the regularised system as well as they allow. */
-bool nm_kkt_solve(nm_kkt *kkt, double *b);
+bool nm_kkt_solve(nm_kkt *kkt, double *b, double accuracy);
+
+/* Relative residuals: for a step, and for an estimate. */
+#define NM_ACCURATE 1e-9
+#define NM_ROUGH 1e-3
 
 #endif

@@ -44,7 +44,7 @@ static double find_direction(const saddle *it)
         d[j] = nm_random(&seed) - 0.25;
     for (int k = 0; k < INVERSE_ITERATIONS && !nm_must_stop(work->monitor); k++) {
         nm_fill(work->m, 0, d + work->n);
-        nm_kkt_solve(work->kkt, d);
+        nm_kkt_solve(work->kkt, d, NM_ACCURATE);
         const double size = nm_max(nm_largest(work->n, d), 1e-300);
         for (nm_index j = 0; j < work->n; j++)
             d[j] /= size;
@@ -79,7 +79,7 @@ static bool settle(const saddle *it)
         nm_fill(work->n, 0, it->correction);
         for (nm_index i = 0; i < work->m; i++)
             it->correction[work->n + i] = work->now.g[i] - work->trial.g[i];
-        nm_kkt_solve(work->kkt, it->correction);
+        nm_kkt_solve(work->kkt, it->correction, NM_ACCURATE);
         nm_add_scaled(work->n, 1, it->correction, work->trial.x);
     }
 }

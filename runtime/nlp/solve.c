@@ -5,6 +5,7 @@
 
 enum {
     SMALLEST_FOR_CRASH = 100, /* variables and rows; below this, pivots are cheaper than a barrier */
+    SMALLEST_FOR_MULTIGRID = 2000,
     LONGEST_SEARCH = 20000,   /* iterations, before another way is tried */
     FINISHING_EFFORT = 1000,  /* that the path search gets after a crash, however large the problem */
     SADDLES = 20,
@@ -85,6 +86,11 @@ static nm_outcome attempt(solver *it, int number, uint64_t *seed)
         return confirmed(work, NM_SOLVED);
     if (work->monitor->options->max_iterations == 0)
         nm_halt(work->monitor, NM_ITERATION_LIMIT);
+    if (it->may_crash && number == 0 && work->m == 0 && work->n >= SMALLEST_FOR_MULTIGRID) {
+        const nm_outcome outcome = confirmed(work, nm_nlp_crash_projected(work));
+        if (outcome != NM_STALLED)
+            return outcome;
+    }
     if (it->may_crash && !work->monitor->halted && (it->large ? number != 1 || work->n + work->m > 5000 : number % 2))
         return by_crash(it, number == 1 && it->large ? 10 : 0.1, number == 0);
     return by_path(it, number ? 300 : LONGEST_SEARCH, LONG_MAX);

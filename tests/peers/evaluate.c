@@ -25,7 +25,7 @@ static double time_library(char *stub)
         objgrd(0, X0, out, NULL);
         if (n_con)
             jacval(X0, out, NULL);
-        sphes(out, -1, &weight, y);
+        sphes(out, -1, &weight, n_con ? y : NULL);
         best = nm_min(nm_seconds() - started, best);
     }
     return best;

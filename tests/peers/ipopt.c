@@ -53,10 +53,10 @@ static Bool jacobian(Index n, Number *x, Bool is_new, Index m, Index count, Inde
 static Bool hessian(Index n, Number *x, Bool is_new, Number weight, Index m, Number *y, Bool new_y, Index count, Index *rows, Index *columns, Number *values, UserDataPtr self)
 {
     ASL *asl = self;
-    (void)x, (void)is_new, (void)m, (void)new_y, (void)count;
+    (void)x, (void)is_new, (void)new_y, (void)count;
     weight *= objtype[0] ? -1 : 1;
     if (values)
-        sphes(values, -1, &weight, y);
+        sphes(values, -1, &weight, m ? y : NULL);
     for (int j = 0; !values && j < n; j++) {
         for (fint k = sputinfo->hcolstarts[j]; k < sputinfo->hcolstarts[j + 1]; k++) {
             rows[k] = j;
