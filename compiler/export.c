@@ -32,8 +32,8 @@ typedef struct {
     const char *paths[3];
     int current;
 
-    NM_VECTOR(file_row) rows;   /* the nonlinear ones first */
-    nm_ints columns;            /* slots, or variables + a slack's number; the nonlinear ones first */
+    NM_VECTOR(file_row) rows; /* the nonlinear ones first */
+    nm_ints columns;          /* slots, or variables + a slack's number; the nonlinear ones first */
     int32_t *slack_column, *slack_row;
     int32_t curved_rows, curved_columns, defined_count;
     nm_ints column_sizes;
@@ -59,7 +59,8 @@ static file_row row_at(const exporter *job, nm_index k)
     const nm_component *component = &form->components[k];
     const nm_index column = component->column;
     const bool bounded = isfinite(form->lower[column]) || isfinite(form->upper[column]);
-    return (file_row){*component, 0, 0, component->slack < 0 && form->instance->rows.at[component->row].partner >= 0 && bounded, false};
+    return (file_row){*component, 0, 0,
+                      component->slack < 0 && form->instance->rows.at[component->row].partner >= 0 && bounded, false};
 }
 
 /* Marks the inputs of the latest split's other parts. */
@@ -150,7 +151,8 @@ static void split_row(exporter *job, const nm_component *row)
     job->writer.constant -= row->sign * row->offset;
     job->entries.count = 0;
     for (int32_t k = 0; k < writer->variables.count; k++)
-        NM_PUSH(job->context, job->entries, (file_entry){writer->number[writer->variables.at[k]], writer->coefficient[writer->variables.at[k]]});
+        NM_PUSH(job->context, job->entries,
+                (file_entry){writer->number[writer->variables.at[k]], writer->coefficient[writer->variables.at[k]]});
     if (row->slack >= 0)
         NM_PUSH(job->context, job->entries, (file_entry){job->slack_column[row->slack], -1});
     if (job->entries.count)
@@ -173,7 +175,8 @@ static void write_header(exporter *job)
         NM_PUSH(job->context, job->column_sizes, 0);
     for (int32_t i = 0; i < job->rows.count; i++) {
         const file_row *row = &job->rows.at[i];
-        const double lower = row->paired ? job->form->lower[row->of.column] : row->lower, upper = row->paired ? job->form->upper[row->of.column] : row->upper;
+        const double lower = row->paired ? job->form->lower[row->of.column] : row->lower,
+                     upper = row->paired ? job->form->upper[row->of.column] : row->upper;
         split_row(job, &row->of);
         for (int32_t k = 0; k < job->entries.count; k++, entries++)
             job->column_sizes.at[job->entries.at[k].column]++;
@@ -183,14 +186,16 @@ static void write_header(exporter *job)
     }
     const bool objective = split_objective(job), curved = job->writer.parts.count > 0;
     const int32_t in_rows = job->curved_rows ? job->curved_columns : 0, in_objective = curved ? job->curved_columns : 0;
-    nm_text_format(job->context, job->out,
-                   "g3 1 1 0\t# written by normap\n %d %d %d %ld %ld\t# variables, constraints, objectives, ranges, equations\n"
-                   " %d %d %ld %ld %ld %ld\t# nonlinear constraints, objectives; linear, nonlinear, two-sided, shifted pairs\n"
-                   " 0 0\t# network constraints\n %d %d %d\t# nonlinear variables in constraints, objectives, both\n"
-                   " 0 0 0 1\t# network variables, functions, arithmetic, flags\n 0 0 0 0 0\t# discrete variables\n"
-                   " %ld %d\t# nonzeros in the Jacobian, the gradient\n 0 0\t# longest names\n %d 0 0 0 0\t# defined variables\n",
-                   job->columns.count, job->rows.count, objective, ranges, equations, job->curved_rows, curved, pairs[0], pairs[1], two_sided,
-                   shifted, in_rows, in_objective, in_rows < in_objective ? in_rows : in_objective, entries, job->entries.count, job->defined_count);
+    nm_text_format(
+        job->context, job->out,
+        "g3 1 1 0\t# written by normap\n %d %d %d %ld %ld\t# variables, constraints, objectives, ranges, equations\n"
+        " %d %d %ld %ld %ld %ld\t# nonlinear constraints, objectives; linear, nonlinear, two-sided, shifted pairs\n"
+        " 0 0\t# network constraints\n %d %d %d\t# nonlinear variables in constraints, objectives, both\n"
+        " 0 0 0 1\t# network variables, functions, arithmetic, flags\n 0 0 0 0 0\t# discrete variables\n"
+        " %ld %d\t# nonzeros in the Jacobian, the gradient\n 0 0\t# longest names\n %d 0 0 0 0\t# defined variables\n",
+        job->columns.count, job->rows.count, objective, ranges, equations, job->curved_rows, curved, pairs[0], pairs[1],
+        two_sided, shifted, in_rows, in_objective, in_rows < in_objective ? in_rows : in_objective, entries,
+        job->entries.count, job->defined_count);
 }
 
 static void write_trees(exporter *job)
@@ -222,7 +227,12 @@ static void write_range(const exporter *job, double lower, double upper)
     if (isinf(lower) && isinf(upper))
         nm_text_add(job->context, job->out, "3\n");
     else
-        nm_nl_write_number(job->context, job->out, lower == upper ? "4 " : isinf(lower) ? "1 " : isinf(upper) ? "2 " : " ", isinf(upper) ? lower : upper, "\n");
+        nm_nl_write_number(job->context, job->out,
+                           lower == upper ? "4 "
+                           : isinf(lower) ? "1 "
+                           : isinf(upper) ? "2 "
+                                          : " ",
+                           isinf(upper) ? lower : upper, "\n");
 }
 
 static void write_bounds(exporter *job)
@@ -232,7 +242,8 @@ static void write_bounds(exporter *job)
     nm_nl_write_number(job->context, job->out, "x", job->columns.count, "\n");
     for (int32_t j = 0; j < job->columns.count; j++, flush(job, false)) {
         const nm_index column = job->columns.at[j];
-        const double start = form->tape->value[column < variables ? column : form->components[job->slack_row[column - variables]].slot];
+        const double start =
+            form->tape->value[column < variables ? column : form->components[job->slack_row[column - variables]].slot];
         nm_nl_write_number(job->context, job->out, "", j, " ");
         nm_nl_write_number(job->context, job->out, "", isfinite(start) ? start : 0, "\n");
     }
@@ -241,8 +252,10 @@ static void write_bounds(exporter *job)
         const file_row *row = &job->rows.at[i];
         const nm_index column = row->of.column;
         if (row->paired)
-            nm_text_format(job->context, job->out, "5 %d %d\n", (isfinite(form->lower[column]) != 0) + 2 * (isfinite(form->upper[column]) != 0),
-                           1 + (column < variables ? job->writer.number[column] : job->slack_column[column - variables]));
+            nm_text_format(
+                job->context, job->out, "5 %d %d\n",
+                (isfinite(form->lower[column]) != 0) + 2 * (isfinite(form->upper[column]) != 0),
+                1 + (column < variables ? job->writer.number[column] : job->slack_column[column - variables]));
         else
             write_range(job, row->lower, row->upper);
     }
@@ -292,7 +305,10 @@ static void write_names(exporter *job)
     job->current = 1;
     for (int32_t j = 0; j < job->columns.count; j++) {
         const nm_index slack = job->columns.at[j] - instance->variable_count;
-        write_name(job, slack < 0 ? nm_variable_member(instance, job->columns.at[j]) : instance->rows.at[job->form->components[job->slack_row[slack]].row].member, slack < 0 ? "" : ".slack");
+        write_name(job,
+                   slack < 0 ? nm_variable_member(instance, job->columns.at[j])
+                             : instance->rows.at[job->form->components[job->slack_row[slack]].row].member,
+                   slack < 0 ? "" : ".slack");
     }
     flush(job, true);
     job->current = 2;
@@ -331,7 +347,8 @@ static bool export_instance(void *self)
 {
     nm_session *session = self;
     nm_solution *solution = &session->solution;
-    exporter job = {.session = session, .context = &session->model.context, .form = &solution->form, .out = &session->text};
+    exporter job = {
+        .session = session, .context = &session->model.context, .form = &solution->form, .out = &session->text};
     const nm_options options = nm_default_options();
     nm_solution_expand(solution, &session->model, NULL);
     if (solution->instance.kind == NM_KIND_MCP || solution->instance.kind == NM_KIND_MPEC)

@@ -7,14 +7,15 @@ enum { LARGEST_COPIED = 60, DEEPEST_COPIED = 40 };
 
 /* The opcodes of Gay's "Writing .nl Files", plus one; 0 where there is none. */
 static const unsigned char opcodes[NM_OP_COUNT] = {
-    [NM_OP_ADD] = 1, [NM_OP_SUB] = 2, [NM_OP_MUL] = 3, [NM_OP_DIV] = 4, [NM_OP_MOD] = 5, [NM_OP_POW] = 6, [NM_OP_LESS] = 7,
-    [NM_OP_MIN] = 12, [NM_OP_MAX] = 13, [NM_OP_FLOOR] = 14, [NM_OP_CEIL] = 15, [NM_OP_ABS] = 16, [NM_OP_NEG] = 17,
-    [NM_OP_OR] = 21, [NM_OP_AND] = 22, [NM_OP_LT] = 23, [NM_OP_LE] = 24, [NM_OP_EQ] = 25, [NM_OP_GE] = 29, [NM_OP_GT] = 30,
-    [NM_OP_NE] = 31, [NM_OP_NOT] = 35, [NM_OP_SELECT] = 36, [NM_OP_TANH] = 38, [NM_OP_TAN] = 39, [NM_OP_SQRT] = 40,
-    [NM_OP_SINH] = 41, [NM_OP_SIN] = 42, [NM_OP_LOG10] = 43, [NM_OP_LOG] = 44, [NM_OP_EXP] = 45, [NM_OP_COSH] = 46,
-    [NM_OP_COS] = 47, [NM_OP_ATANH] = 48, [NM_OP_ATAN2] = 49, [NM_OP_ATAN] = 50, [NM_OP_ASINH] = 51, [NM_OP_ASIN] = 52,
-    [NM_OP_ACOSH] = 53, [NM_OP_ACOS] = 54, [NM_OP_IDIV] = 56, [NM_OP_PRECISION] = 57, [NM_OP_ROUND] = 58,
-    [NM_OP_ROUND_TO] = 58, [NM_OP_TRUNC] = 59, [NM_OP_TRUNC_TO] = 59};
+    [NM_OP_ADD] = 1,   [NM_OP_SUB] = 2,    [NM_OP_MUL] = 3,     [NM_OP_DIV] = 4,    [NM_OP_MOD] = 5,
+    [NM_OP_POW] = 6,   [NM_OP_LESS] = 7,   [NM_OP_MIN] = 12,    [NM_OP_MAX] = 13,   [NM_OP_FLOOR] = 14,
+    [NM_OP_CEIL] = 15, [NM_OP_ABS] = 16,   [NM_OP_NEG] = 17,    [NM_OP_OR] = 21,    [NM_OP_AND] = 22,
+    [NM_OP_LT] = 23,   [NM_OP_LE] = 24,    [NM_OP_EQ] = 25,     [NM_OP_GE] = 29,    [NM_OP_GT] = 30,
+    [NM_OP_NE] = 31,   [NM_OP_NOT] = 35,   [NM_OP_SELECT] = 36, [NM_OP_TANH] = 38,  [NM_OP_TAN] = 39,
+    [NM_OP_SQRT] = 40, [NM_OP_SINH] = 41,  [NM_OP_SIN] = 42,    [NM_OP_LOG10] = 43, [NM_OP_LOG] = 44,
+    [NM_OP_EXP] = 45,  [NM_OP_COSH] = 46,  [NM_OP_COS] = 47,    [NM_OP_ATANH] = 48, [NM_OP_ATAN2] = 49,
+    [NM_OP_ATAN] = 50, [NM_OP_ASINH] = 51, [NM_OP_ASIN] = 52,   [NM_OP_ACOSH] = 53, [NM_OP_ACOS] = 54,
+};
 
 static const int *slots_of(nm_term it)
 {
@@ -67,8 +68,11 @@ static void choose_defined(const nm_nl_writer *writer, const bool *used)
                         uses[input] += pass == 0;
                 }
             }
-            writer->defined[slot] = pass == 1 && uses[slot] > 0 && (depth[slot] > DEEPEST_COPIED || (uses[slot] > 1 && total > LARGEST_COPIED));
-            size[slot] = pass == 0 || writer->defined[slot] ? 0 : total < INT32_MAX / 2 ? (int32_t)total : INT32_MAX / 2;
+            writer->defined[slot] = pass == 1 && uses[slot] > 0 &&
+                                    (depth[slot] > DEEPEST_COPIED || (uses[slot] > 1 && total > LARGEST_COPIED));
+            size[slot] = pass == 0 || writer->defined[slot] ? 0
+                         : total < INT32_MAX / 2            ? (int32_t)total
+                                                            : INT32_MAX / 2;
             depth[slot] = pass == 0 || writer->defined[slot] ? 0 : depth[slot];
         }
     }
@@ -172,18 +176,33 @@ static void write_step(const nm_nl_writer *writer, nm_term it, int last, nm_text
         return;
     }
     if (arity == 0) {
-        nm_nl_write_number(writer->context, out, "n", step->op == NM_OP_DATUM ? data_of(it)[step->index + 1] : step->value, "\n");
+        nm_nl_write_number(writer->context, out, "n",
+                           step->op == NM_OP_DATUM ? data_of(it)[step->index + 1] : step->value, "\n");
+        return;
+    }
+    for (int k = arity - 1; k >= 0; k--)
+        ends[k] = (k == arity - 1 ? last : first_step(shape, ends[k + 1])) - 1;
+    /* The library cannot read its own opcodes for these with Hessians, so they go by ceil and floor. */
+    if (step->op == NM_OP_ROUND || step->op == NM_OP_TRUNC || step->op == NM_OP_IDIV) {
+        static const char *const before[] = {"o35\no22\n", "n0\no14\n", "o13\n"}, *const halves[] = {"", "o0\nn-0.5\n",
+                                                                                                     "o0\nn0.5\n"};
+        for (int copy = 0; copy < 3; copy++) {
+            nm_text_format(writer->context, out, "%s%s", before[copy],
+                           step->op == NM_OP_ROUND ? halves[copy]
+                           : arity == 2            ? "o3\n"
+                                                   : "");
+            for (int k = 0; k < arity; k++)
+                write_step(writer, it, ends[k], out);
+        }
         return;
     }
     if (!opcodes[step->op])
-        nm_fail(writer->context, shape->term->span, "a .nl file has no way to write '%s' of a variable", nm_operator_of(step->op)->name);
-    nm_nl_write_number(writer->context, out, "o", opcodes[step->op] - 1, step->op == NM_OP_MIN || step->op == NM_OP_MAX ? "\n2\n" : "\n");
-    for (int k = arity - 1; k >= 0; k--)
-        ends[k] = (k == arity - 1 ? last : first_step(shape, ends[k + 1])) - 1;
+        nm_fail(writer->context, shape->term->span, "a .nl file has no way to write '%s' of a variable%s",
+                nm_operator_of(step->op)->name, arity == 2 ? " to a number of places" : "");
+    nm_nl_write_number(writer->context, out, "o", opcodes[step->op] - 1,
+                       step->op == NM_OP_MIN || step->op == NM_OP_MAX ? "\n2\n" : "\n");
     for (int k = 0; k < arity; k++)
         write_step(writer, it, ends[k], out);
-    if (step->op == NM_OP_ROUND || step->op == NM_OP_TRUNC)
-        nm_text_add(writer->context, out, "n0\n");
 }
 
 static void write_term(const nm_nl_writer *writer, nm_term it, double weight, nm_text *out)
@@ -195,7 +214,10 @@ static void write_term(const nm_nl_writer *writer, nm_term it, double weight, nm
 static void write_node(const nm_nl_writer *writer, nm_index node, nm_text *out)
 {
     const nm_tape *tape = writer->tape;
-    open_sum(writer, (tape->constant[node] != 0) + tape->linear_end[node] - tape->start[node] + writer->term_start[node + 1] - writer->term_start[node], out);
+    open_sum(writer,
+             (tape->constant[node] != 0) + tape->linear_end[node] - tape->start[node] + writer->term_start[node + 1] -
+                 writer->term_start[node],
+             out);
     if (tape->constant[node] != 0)
         nm_nl_write_number(writer->context, out, "n", tape->constant[node], "\n");
     for (nm_index k = tape->start[node]; k < tape->linear_end[node]; k++) {
@@ -217,7 +239,8 @@ static void write_slot(const nm_nl_writer *writer, nm_index slot, nm_text *out)
     else if (slot >= writer->tape->variables)
         write_node(writer, slot - writer->tape->variables, out);
     else
-        nm_nl_write_number(writer->context, out, writer->held[slot] ? "n" : "v", writer->held[slot] ? writer->tape->value[slot] : writer->number[slot], "\n");
+        nm_nl_write_number(writer->context, out, writer->held[slot] ? "n" : "v",
+                           writer->held[slot] ? writer->tape->value[slot] : writer->number[slot], "\n");
 }
 
 void nm_nl_write_parts(const nm_nl_writer *writer, double constant, nm_text *out)

@@ -40,7 +40,7 @@ typedef struct {
 /* What a running script asks of the program around it. */
 typedef struct {
     void *self;
-    bool (*solve)(void *self); /* returns false to end the script */
+    bool (*solve)(void *self);                   /* returns false to end the script */
     void (*print)(void *self, const char *text); /* may be NULL */
 } nm_host;
 

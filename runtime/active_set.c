@@ -73,7 +73,8 @@ static void relax(const linear *model)
         for (nm_index at = 0; at < n; at++) {
             const nm_index i = sweep % 2 ? n - 1 - at : at;
             const double inverse = 1 / model->it->solver->diagonal[i];
-            model->d[i] = nm_clamp(model->d[i] - inverse * value_of(model, i), bound_of(model, i, -1), bound_of(model, i, 1));
+            model->d[i] =
+                nm_clamp(model->d[i] - inverse * value_of(model, i), bound_of(model, i, -1), bound_of(model, i, 1));
         }
     }
 }
@@ -82,7 +83,9 @@ static nm_status solve(const linear *model, double reduction)
 {
     nm_active_set *it = model->it;
     const long before = it->solver->factorizations;
-    const nm_status status = nm_must_stop(it->monitor) ? NM_SINGULAR : nm_block_solve(it->solver, it->shift, it->residual, reduction, model->d);
+    const nm_status status = nm_must_stop(it->monitor)
+                                 ? NM_SINGULAR
+                                 : nm_block_solve(it->solver, it->shift, it->residual, reduction, model->d);
     it->monitor->result.factorizations += it->solver->factorizations - before;
     return status;
 }
@@ -92,7 +95,8 @@ static nm_status soft_round(const linear *model, double penalty)
     const nm_active_set *it = model->it;
     for (nm_index i = 0; i < it->box.n; i++) {
         it->shift[i] = it->held[i] ? penalty * it->solver->diagonal[i] : 0;
-        it->residual[i] = -value_of(model, i) - (it->held[i] ? it->shift[i] * (model->d[i] - bound_of(model, i, it->held[i])) : 0);
+        it->residual[i] =
+            -value_of(model, i) - (it->held[i] ? it->shift[i] * (model->d[i] - bound_of(model, i, it->held[i])) : 0);
     }
     const nm_status status = solve(model, INFINITY);
     for (nm_index i = 0; i < it->box.n; i++)
@@ -113,7 +117,9 @@ static nm_status hard_round(const linear *model, double reduction)
     }
     for (nm_index i = 0; i < it->box.n; i++) {
         const bool bounded = isfinite(it->box.lower[i]) || isfinite(it->box.upper[i]);
-        it->shift[i] = it->held[i] ? INFINITY : it->solver->diagonal[i] == 0 && bounded ? MOST_PROXIMAL * nm_min(largest, 1) : 0;
+        it->shift[i] = it->held[i]                               ? INFINITY
+                       : it->solver->diagonal[i] == 0 && bounded ? MOST_PROXIMAL * nm_min(largest, 1)
+                                                                 : 0;
     }
     return solve(model, reduction);
 }
@@ -136,7 +142,8 @@ nm_status nm_active_set_step(nm_active_set *it, const double *z, const double *f
     const nm_index held = guess_bounds(&model);
     /* On a square grid, the last step moved the free boundary by about changes / sqrt(n) layers. */
     double penalty = FIRST_PENALTY * box.n / nm_max((double)it->changes * it->changes, 1);
-    for (nm_index round = 0; penalty < LAST_PENALTY && status == NM_OK && nm_block_solver_is_multigrid(it->solver); round++) {
+    for (nm_index round = 0; penalty < LAST_PENALTY && status == NM_OK && nm_block_solver_is_multigrid(it->solver);
+         round++) {
         status = soft_round(&model, penalty);
         penalty *= STIFFENING;
         if (round == 0 && !held && !memchr(it->held, 1, (size_t)box.n) && !memchr(it->held, 0xFF, (size_t)box.n))
@@ -149,7 +156,8 @@ nm_status nm_active_set_step(nm_active_set *it, const double *z, const double *f
     it->changes = count_changes(it);
     /* An exact solve is wasted while the active set is still changing. */
     if (status == NM_OK)
-        status = hard_round(&model, nm_max(reduction, it->changes > 0 ? nm_min(3 * sqrt(it->changes / (double)box.n), 0.3) : 1e-6));
+        status = hard_round(
+            &model, nm_max(reduction, it->changes > 0 ? nm_min(3 * sqrt(it->changes / (double)box.n), 0.3) : 1e-6));
     for (nm_index i = 0; i < box.n; i++)
         target[i] = it->held[i] < 0 ? box.lower[i] : it->held[i] > 0 ? box.upper[i] : z[i] + target[i];
     return status;

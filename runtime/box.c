@@ -67,7 +67,8 @@ bool nm_keep_running(nm_box box, const double *z, double *step)
     return nm_largest(box.n, step) > 0;
 }
 
-nm_runaway nm_judge_round(nm_box box, int round, bool tightened, const double *first, const double *before, const double *after, double *pace)
+nm_runaway nm_judge_round(nm_box box, int round, bool tightened, const double *first, const double *before,
+                          const double *after, double *pace)
 {
     bool far_out = false;
     for (nm_index i = 0; i < box.n; i++) {

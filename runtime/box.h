@@ -40,7 +40,8 @@ typedef enum { NM_RUNNING, NM_SETTLED, NM_RAN_AWAY } nm_runaway;
 
 /* Judges a round, counted from 0, that went from `before` to `after`. `pace` holds each coordinate's
  * latest move, or 0 once it is not running; it starts as the outbound part of the step to `first`. */
-nm_runaway nm_judge_round(nm_box box, int round, bool tightened, const double *first, const double *before, const double *after, double *pace);
+nm_runaway nm_judge_round(nm_box box, int round, bool tightened, const double *first, const double *before,
+                          const double *after, double *pace);
 
 /* A residual hangs on variables that have run off if their doubling would change it by a good part of
  * itself, and yet no small relative move of any variable would remove it. `far` and `all` are the sums of

@@ -7,13 +7,15 @@
 
 nm_options nm_default_options(void)
 {
-    return (nm_options){.method = NM_METHOD_AUTO, .memory = 4, .tolerance = 1e-6, .max_iterations = 100000, .time_limit = INFINITY};
+    return (nm_options){
+        .method = NM_METHOD_AUTO, .memory = 4, .tolerance = 1e-6, .max_iterations = 100000, .time_limit = INFINITY};
 }
 
 const char *nm_outcome_name(nm_outcome outcome)
 {
-    static const char *const names[] = {"solved", "infeasible", "unbounded", "stalled", "evaluation_error",
-                                        "iteration_limit", "time_limit", "interrupted", "out_of_memory"};
+    static const char *const names[] = {"solved",     "infeasible",       "unbounded",
+                                        "stalled",    "evaluation_error", "iteration_limit",
+                                        "time_limit", "interrupted",      "out_of_memory"};
     return names[outcome];
 }
 
@@ -27,7 +29,8 @@ double nm_seconds(void)
 nm_monitor nm_monitor_start(const nm_options *options)
 {
     const double now = nm_seconds();
-    return (nm_monitor){.options = options, .result = {.outcome = NM_STALLED, .residual = INFINITY}, .started = now, .last_line = now};
+    return (nm_monitor){
+        .options = options, .result = {.outcome = NM_STALLED, .residual = INFINITY}, .started = now, .last_line = now};
 }
 
 void nm_halt(nm_monitor *monitor, nm_outcome outcome)
@@ -76,7 +79,8 @@ void nm_log(nm_monitor *monitor, const char *phase, double residual, double obje
     const nm_result *counts = &monitor->result;
     if (!monitor->options->log)
         return;
-    monitor->latest = (nm_progress){phase, counts->iterations + counts->crash_iterations, counts->pivots, residual, objective, step, note};
+    monitor->latest = (nm_progress){
+        phase, counts->iterations + counts->crash_iterations, counts->pivots, residual, objective, step, note};
     monitor->options->log(monitor->options->observer, &monitor->latest);
     monitor->last_line = nm_seconds();
 }

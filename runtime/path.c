@@ -44,7 +44,8 @@ nm_path *nm_path_create(const nm_csc *matrix, const double *lower, const double 
     pivoting *p = nm_arena_alloc(&arena, 1, sizeof *p);
     if (!arena.failed) {
         *p = (pivoting){.monitor = monitor, .matrix = matrix, .lower = lower, .upper = upper, .n = n};
-        double **const vectors[] = {&path->x, &path->before, &path->farthest, &p->r, &p->x0, &p->rate, &p->work, &p->tilt};
+        double **const vectors[] = {&path->x, &path->before, &path->farthest, &p->r,
+                                    &p->x0,   &p->rate,      &p->work,        &p->tilt};
         for (size_t i = 0; i < sizeof vectors / sizeof *vectors; i++)
             *vectors[i] = nm_new_doubles(&arena, n);
         for (int i = 0; i < MARKS; i++)
@@ -154,7 +155,8 @@ typedef struct {
 static stop stop_of(const nm_path *path, nm_index variable, nm_index position, double rate)
 {
     const pivoting *p = path->pivoting;
-    return (stop){variable, position, nm_max((next_bound(p, variable, rate) - path->x[variable]) / rate, 0), -p->tilt[variable] / rate, rate};
+    return (stop){variable, position, nm_max((next_bound(p, variable, rate) - path->x[variable]) / rate, 0),
+                  -p->tilt[variable] / rate, rate};
 }
 
 /* Harris's two passes: the longest move that overshoots no bound by much, then among the variables
@@ -190,7 +192,8 @@ static stop ratio_test(const nm_path *path)
             if (it.step > reach)
                 continue;
             fastest = nm_max(fabs(it.rate), fastest);
-            if (pass == 1 && fabs(it.rate) >= SAFE_PIVOT * fastest && (best.variable < 0 || it.tilt_step < best.tilt_step))
+            if (pass == 1 && fabs(it.rate) >= SAFE_PIVOT * fastest &&
+                (best.variable < 0 || it.tilt_step < best.tilt_step))
                 best = it;
         }
     }
@@ -335,5 +338,6 @@ nm_path_event nm_path_trace(nm_path *path, bool through_turns, long most_effort)
 
 const double *nm_path_mark(const nm_path *path, int level)
 {
-    return level >= 1 && level <= MARKS && ldexp(1, -level) <= path->t_farthest ? path->pivoting->marks[level - 1] : NULL;
+    return level >= 1 && level <= MARKS && ldexp(1, -level) <= path->t_farthest ? path->pivoting->marks[level - 1]
+                                                                                : NULL;
 }

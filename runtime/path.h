@@ -19,11 +19,11 @@ typedef enum {
 } nm_path_event;
 
 typedef struct {
-    double *x, t;              /* the end of the latest piece */
-    double *before, t_before;  /* its beginning */
-    bool falling;              /* t falls along it, even if it has no length */
+    double *x, t;             /* the end of the latest piece */
+    double *before, t_before; /* its beginning */
+    bool falling;             /* t falls along it, even if it has no length */
     long pivots;
-    long effort; /* pivots, with each factorization counted as many */
+    long effort;                  /* pivots, with each factorization counted as many */
     double *farthest, t_farthest; /* after nm_path_trace: the point of greatest t */
     struct nm_pivoting *pivoting;
 } nm_path;

@@ -119,7 +119,11 @@ nm_outcome nm_ralph(const nm_mcp *problem, nm_monitor *monitor, double *z, doubl
 {
     const nm_index n = problem->size;
     nm_arena arena = {0};
-    newton it = {.problem = problem, .monitor = monitor, .x = nm_new_doubles(&arena, n), .z = nm_new_doubles(&arena, n), .r = nm_new_doubles(&arena, n)};
+    newton it = {.problem = problem,
+                 .monitor = monitor,
+                 .x = nm_new_doubles(&arena, n),
+                 .z = nm_new_doubles(&arena, n),
+                 .r = nm_new_doubles(&arena, n)};
     nm_outcome outcome = NM_OUT_OF_MEMORY;
     it.matrix = nm_csc_with(&problem->jacobian, nm_new_doubles(&arena, nm_csc_count(&problem->jacobian)));
     it.path = arena.failed ? NULL : nm_path_create(&it.matrix, problem->lower, problem->upper, monitor);

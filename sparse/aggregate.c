@@ -84,7 +84,8 @@ nm_index nm_aggregate(const nm_csc *rows, nm_index *group)
     return groups;
 }
 
-nm_index *nm_aggregate_pattern(const nm_csc *rows, const nm_index *group, nm_index groups, nm_arena *arena, nm_csc *coarse)
+nm_index *nm_aggregate_pattern(const nm_csc *rows, const nm_index *group, nm_index groups, nm_arena *arena,
+                               nm_csc *coarse)
 {
     nm_positions positions;
     nm_positions_open(&positions, nm_csc_count(rows));

@@ -10,6 +10,7 @@ nm_index nm_aggregate(const nm_csc *rows, nm_index *group);
 
 /* Builds in `arena` the pattern that sums the entries by groups. Returns each entry's place in it, or -1
  * for one in no group; or NULL with arena->failed set. */
-nm_index *nm_aggregate_pattern(const nm_csc *rows, const nm_index *group, nm_index groups, nm_arena *arena, nm_csc *coarse);
+nm_index *nm_aggregate_pattern(const nm_csc *rows, const nm_index *group, nm_index groups, nm_arena *arena,
+                               nm_csc *coarse);
 
 #endif

@@ -149,7 +149,8 @@ bool nm_basis_replace(nm_basis *basis, nm_index position, const double *solved)
     const nm_index n = basis->matrix->columns;
     const double largest = nm_largest(n, solved), negligible = 1e-18 * fabs(solved[position]);
     int64_t end = basis->update_count ? basis->updates[basis->update_count - 1].end : 0;
-    if (basis->update_count == MOST_UPDATES || end + n > basis->update_room || !(fabs(solved[position]) > SMALLEST_UPDATE_PIVOT * largest))
+    if (basis->update_count == MOST_UPDATES || end + n > basis->update_room ||
+        !(fabs(solved[position]) > SMALLEST_UPDATE_PIVOT * largest))
         return false;
     for (nm_index i = 0; i < n; i++) {
         basis->update_index[end] = i;

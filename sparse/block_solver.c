@@ -45,7 +45,9 @@ nm_block_solver *nm_block_solver_create(const nm_csc *matrix)
     nm_block_solver *solver = nm_arena_alloc(&arena, 1, sizeof *solver);
     means *it = nm_arena_alloc(&arena, 1, sizeof *it);
     if (!arena.failed) {
-        *it = (means){.matrix = matrix, .factoring = n < SMALLEST_ITERATED, .origin = nm_csc_transpose(matrix, &arena, &solver->rows)};
+        *it = (means){.matrix = matrix,
+                      .factoring = n < SMALLEST_ITERATED,
+                      .origin = nm_csc_transpose(matrix, &arena, &solver->rows)};
         solver->means = it;
         solver->rows.value = nm_new_doubles(&arena, count);
         solver->diagonal = nm_new_doubles(&arena, n);
@@ -53,7 +55,8 @@ nm_block_solver *nm_block_solver_create(const nm_csc *matrix)
         it->change = nm_new_doubles(&arena, n);
         it->krylov = (nm_krylov){n, it, multiply, precondition, nm_krylov_space(&arena, n)};
         it->local = nm_new_indices(&arena, n);
-        it->block = (nm_csc){0, 0, nm_new_indices(&arena, n + 1), nm_new_indices(&arena, count), nm_new_doubles(&arena, count)};
+        it->block =
+            (nm_csc){0, 0, nm_new_indices(&arena, n + 1), nm_new_indices(&arena, count), nm_new_doubles(&arena, count)};
         it->lu = arena.failed ? NULL : nm_lu_create();
         it->arena = arena;
         if (it->lu)
@@ -219,7 +222,8 @@ nm_status nm_block_solve(nm_block_solver *solver, const double *shift, double *b
     const nm_status status = norm == 0 ? NM_OK : it->factoring ? NM_SINGULAR : prepare_grid(solver, shift);
     if (norm == 0 || status == NM_NO_MEMORY)
         return status;
-    if (status == NM_OK && (solver->diffusive ? solve_by_multigrid(it, b, reduction * norm, x) : solve_by_gmres(it, b, reduction * norm, x)))
+    if (status == NM_OK && (solver->diffusive ? solve_by_multigrid(it, b, reduction * norm, x)
+                                              : solve_by_gmres(it, b, reduction * norm, x)))
         return NM_OK;
     return solve_by_factors(solver, shift, b, x);
 }

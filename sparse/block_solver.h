@@ -9,10 +9,10 @@
 #include "sparse/csc.h"
 
 typedef struct {
-    nm_csc rows;      /* the transpose, with the values of the latest refresh */
+    nm_csc rows; /* the transpose, with the values of the latest refresh */
     double *diagonal;
     bool symmetric;
-    bool diffusive; /* a positive diagonal, with mostly negative neighbours that do not outweigh it by much */
+    bool diffusive;  /* a positive diagonal, with mostly negative neighbours that do not outweigh it by much */
     bool indefinite; /* a solve has shown that a symmetric matrix is */
     long factorizations;
     struct nm_block_means *means;

@@ -27,9 +27,18 @@ struct nm_cholesky {
 static cholmod_sparse view(const nm_cholesky *cholesky, double *values)
 {
     const nm_csc *pattern = &cholesky->pattern;
-    return (cholmod_sparse){.nrow = (size_t)pattern->rows, .ncol = (size_t)pattern->columns, .nzmax = (size_t)nm_csc_count(pattern),
-                            .p = pattern->start, .i = pattern->index, .x = values, .stype = -1, .itype = CHOLMOD_INT,
-                            .xtype = values ? CHOLMOD_REAL : CHOLMOD_PATTERN, .dtype = CHOLMOD_DOUBLE, .sorted = 1, .packed = 1};
+    return (cholmod_sparse){.nrow = (size_t)pattern->rows,
+                            .ncol = (size_t)pattern->columns,
+                            .nzmax = (size_t)nm_csc_count(pattern),
+                            .p = pattern->start,
+                            .i = pattern->index,
+                            .x = values,
+                            .stype = -1,
+                            .itype = CHOLMOD_INT,
+                            .xtype = values ? CHOLMOD_REAL : CHOLMOD_PATTERN,
+                            .dtype = CHOLMOD_DOUBLE,
+                            .sorted = 1,
+                            .packed = 1};
 }
 
 static void try_ordering(nm_cholesky *cholesky, int ordering)
@@ -114,7 +123,8 @@ static bool prepare_supernodal(nm_cholesky *cholesky)
             return false;
     }
     if (!cholesky->supernodal)
-        cholesky->supernodal = nm_supernodal_create(cholesky->blocks ? cholesky->blocks : cholesky->factor, &cholesky->pattern);
+        cholesky->supernodal =
+            nm_supernodal_create(cholesky->blocks ? cholesky->blocks : cholesky->factor, &cholesky->pattern);
     cholesky->own_factors = true;
     return cholesky->supernodal != NULL;
 }
@@ -135,7 +145,8 @@ nm_status nm_cholesky_factor_modified(nm_cholesky *cholesky, double *values, dou
     double diagonal = 0, off_diagonal = 0;
     for (nm_index j = 0; j < n; j++) {
         diagonal = nm_max(fabs(values[pattern->start[j]]), diagonal);
-        off_diagonal = nm_max(nm_largest(pattern->start[j + 1] - pattern->start[j] - 1, values + pattern->start[j] + 1), off_diagonal);
+        off_diagonal = nm_max(nm_largest(pattern->start[j + 1] - pattern->start[j] - 1, values + pattern->start[j] + 1),
+                              off_diagonal);
     }
     const double largest = nm_max(diagonal, off_diagonal), floor = PIVOT_FLOOR * (largest > 0 ? largest : 1);
     nm_fill(n, 0, added);
@@ -151,12 +162,14 @@ nm_status nm_cholesky_factor_modified(nm_cholesky *cholesky, double *values, dou
 nm_status nm_cholesky_solve(nm_cholesky *cholesky, double *b)
 {
     const size_t n = (size_t)cholesky->pattern.columns;
-    cholmod_dense right = {.nrow = n, .ncol = 1, .nzmax = n, .d = n, .x = b, .xtype = CHOLMOD_REAL, .dtype = CHOLMOD_DOUBLE};
+    cholmod_dense right = {
+        .nrow = n, .ncol = 1, .nzmax = n, .d = n, .x = b, .xtype = CHOLMOD_REAL, .dtype = CHOLMOD_DOUBLE};
     if (cholesky->own_factors) {
         nm_supernodal_solve(cholesky->supernodal, b);
         return NM_OK;
     }
-    if (!cholmod_solve2(CHOLMOD_A, cholesky->factor, &right, NULL, &cholesky->solution, NULL, &cholesky->scratch[0], &cholesky->scratch[1], &cholesky->common))
+    if (!cholmod_solve2(CHOLMOD_A, cholesky->factor, &right, NULL, &cholesky->solution, NULL, &cholesky->scratch[0],
+                        &cholesky->scratch[1], &cholesky->common))
         return NM_NO_MEMORY;
     nm_copy((nm_index)n, cholesky->solution->x, b);
     return NM_OK;

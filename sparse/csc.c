@@ -18,7 +18,8 @@ static void accumulate(nm_index *counts, nm_index size)
 }
 
 /* Visiting the positions by row gives each column its rows in order, with repeats adjacent. */
-static void place_by_rows(const nm_positions *positions, const nm_index *by_row, nm_index *last_row, nm_index *next, nm_index *place, nm_index *index)
+static void place_by_rows(const nm_positions *positions, const nm_index *by_row, nm_index *last_row, nm_index *next,
+                          nm_index *place, nm_index *index)
 {
     for (nm_index at = 0; at < positions->count; at++) {
         const nm_index k = by_row[at], row = positions->row[k], column = positions->column[k];
@@ -32,7 +33,8 @@ static void place_by_rows(const nm_positions *positions, const nm_index *by_row,
     }
 }
 
-nm_index *nm_positions_compress(nm_positions *positions, nm_index rows, nm_index columns, nm_arena *arena, nm_csc *pattern)
+nm_index *nm_positions_compress(nm_positions *positions, nm_index rows, nm_index columns, nm_arena *arena,
+                                nm_csc *pattern)
 {
     nm_arena *scratch = &positions->arena;
     nm_index *row_start = nm_new_indices(scratch, rows + 1), *by_row = nm_new_indices(scratch, positions->count);

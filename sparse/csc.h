@@ -42,7 +42,8 @@ static inline void nm_positions_add(nm_positions *positions, nm_index row, nm_in
 
 /* Builds the pattern in `arena` and frees the positions. Returns, for each position in the order of
  * adding, its place among the pattern's entries; or NULL with arena->failed set. */
-nm_index *nm_positions_compress(nm_positions *positions, nm_index rows, nm_index columns, nm_arena *arena, nm_csc *pattern);
+nm_index *nm_positions_compress(nm_positions *positions, nm_index rows, nm_index columns, nm_arena *arena,
+                                nm_csc *pattern);
 
 /* Builds the transposed pattern in `arena`, with sorted rows. Returns for each of its entries the
  * place in `matrix`; or NULL with arena->failed set. */

@@ -36,7 +36,8 @@ double nm_krylov_improve(const nm_krylov *system, const double *b, double *x, do
     double right[NM_KRYLOV_STEPS + 1] = {find_residual(system, b, x)}, length = right[0];
     int taken = 0;
     for (; taken < steps && taken < NM_KRYLOV_STEPS && fabs(right[taken]) > target && length > 0; taken++) {
-        double *v = vector_at(system, taken, false), *z = vector_at(system, taken, true), *w = vector_at(system, taken + 1, false);
+        double *v = vector_at(system, taken, false), *z = vector_at(system, taken, true),
+               *w = vector_at(system, taken + 1, false);
         double *column = columns[taken];
         for (nm_index i = 0; i < n; i++)
             z[i] = v[i] *= 1 / length;

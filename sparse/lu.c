@@ -113,7 +113,8 @@ nm_status nm_lu_factor(nm_lu *lu, const nm_csc *matrix)
         lu->pivot_ratio = lu->common.rcond;
     } else if (lu->symbolic) {
         double info[UMFPACK_INFO];
-        const int status = umfpack_di_numeric(matrix->start, matrix->index, matrix->value, lu->symbolic, &lu->numeric, lu->control, info);
+        const int status = umfpack_di_numeric(matrix->start, matrix->index, matrix->value, lu->symbolic, &lu->numeric,
+                                              lu->control, info);
         if (status != UMFPACK_OK)
             return status == UMFPACK_WARNING_singular_matrix ? NM_SINGULAR : NM_NO_MEMORY;
         lu->size = info[UMFPACK_LNZ] + info[UMFPACK_UNZ];
@@ -129,7 +130,8 @@ void nm_lu_solve(nm_lu *lu, double *b)
         klu_solve(lu->small_symbolic, lu->small_numeric, n, 1, b, &lu->common);
     } else if (lu->numeric) {
         nm_copy(n, b, lu->copy);
-        umfpack_di_wsolve(UMFPACK_A, NULL, NULL, NULL, b, lu->copy, lu->numeric, lu->control, NULL, lu->integer_work, lu->work);
+        umfpack_di_wsolve(UMFPACK_A, NULL, NULL, NULL, b, lu->copy, lu->numeric, lu->control, NULL, lu->integer_work,
+                          lu->work);
     }
 }
 

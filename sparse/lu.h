@@ -6,7 +6,7 @@
 
 typedef struct nm_lu nm_lu;
 
-nm_lu *nm_lu_create(void); /* NULL without memory */
+nm_lu *nm_lu_create(void);  /* NULL without memory */
 void nm_lu_free(nm_lu *lu); /* accepts NULL */
 
 /* Whether to take nearly any diagonal entry as a pivot. That keeps the fill of the ordering, and suits a

@@ -10,9 +10,9 @@ enum { MOST_LEVELS = 20, COARSEST = 300 };
 
 typedef struct {
     nm_csc rows;
-    const double *shift; /* or NULL */
-    nm_index *diagonal;  /* places */
-    double *inverse;     /* of the pivots of Gauss-Seidel; 0 for an unknown that is left out */
+    const double *shift;     /* or NULL */
+    nm_index *diagonal;      /* places */
+    double *inverse;         /* of the pivots of Gauss-Seidel; 0 for an unknown that is left out */
     nm_index *group, *place; /* toward the next level */
     double *b, *x, *tries[2], *image;
 } level;
@@ -79,7 +79,8 @@ nm_multigrid *nm_multigrid_create(const nm_csc *rows, bool coarsen)
         return NULL;
     grid->levels[grid->count++].rows = *rows;
     open_level(&grid->arena, grid->levels);
-    while (coarsen && grid->count < MOST_LEVELS && grid->levels[grid->count - 1].rows.columns > COARSEST && add_level(grid))
+    while (coarsen && grid->count < MOST_LEVELS && grid->levels[grid->count - 1].rows.columns > COARSEST &&
+           add_level(grid))
         continue;
     const nm_csc *last = &grid->levels[grid->count - 1].rows;
     if (grid->count > 1 && last->columns <= COARSEST) {
@@ -136,7 +137,8 @@ nm_status nm_multigrid_update(nm_multigrid *grid, const double *shift)
         return NM_OK;
     for (nm_index k = 0; k < nm_csc_count(&grid->columns); k++) {
         const nm_index i = grid->columns.index[k];
-        grid->columns.value[k] = grid->origin[k] == last->diagonal[i] && last->inverse[i] == 0 ? 1 : last->rows.value[grid->origin[k]];
+        grid->columns.value[k] =
+            grid->origin[k] == last->diagonal[i] && last->inverse[i] == 0 ? 1 : last->rows.value[grid->origin[k]];
     }
     return nm_lu_factor(grid->lu, &grid->columns);
 }
@@ -153,7 +155,9 @@ static void multiply(const level *it, const double *x, double *y)
 {
     const nm_csc rows = it->rows;
     for (nm_index i = 0; i < rows.columns; i++)
-        y[i] = it->inverse[i] == 0 ? 0 : partial_dot(&rows, rows.start[i], rows.start[i + 1], x) + (it->shift ? it->shift[i] * x[i] : 0);
+        y[i] = it->inverse[i] == 0
+                   ? 0
+                   : partial_dot(&rows, rows.start[i], rows.start[i + 1], x) + (it->shift ? it->shift[i] * x[i] : 0);
 }
 
 void nm_multigrid_multiply(const nm_multigrid *grid, const double *x, double *y)
@@ -168,10 +172,13 @@ static void cycle(nm_multigrid *grid, int depth, const double *b, double *x)
     const level *it = &grid->levels[depth], *coarse = depth + 1 < grid->count ? it + 1 : NULL;
     const nm_csc rows = it->rows;
     for (nm_index i = 0; i < rows.columns; i++)
-        x[i] = it->inverse[i] == 0 ? 0 : it->inverse[i] * (b[i] - partial_dot(&rows, rows.start[i], it->diagonal[i], x));
+        x[i] =
+            it->inverse[i] == 0 ? 0 : it->inverse[i] * (b[i] - partial_dot(&rows, rows.start[i], it->diagonal[i], x));
     if (!coarse) {
         for (nm_index i = rows.columns - 1; i >= 0; i--)
-            x[i] -= it->inverse[i] == 0 ? 0 : it->inverse[i] * partial_dot(&rows, it->diagonal[i] + 1, rows.start[i + 1], x);
+            x[i] -= it->inverse[i] == 0
+                        ? 0
+                        : it->inverse[i] * partial_dot(&rows, it->diagonal[i] + 1, rows.start[i + 1], x);
         return;
     }
     /* After a forward sweep from zero, the residual is what the upper triangle adds. */
@@ -222,7 +229,8 @@ static bool improve(nm_multigrid *grid, int depth, double *residual, double *x)
     const double second_first = nm_dot(n, second, image), wanted = nm_dot(n, second, residual);
     double *second_image = depth ? residual : it->b; /* only the finest level's residual is wanted afterwards */
     multiply(it, second, second_image);
-    const double share = nm_dot(n, first, second_image) / first_first, rest = nm_dot(n, second, second_image) - share * second_first;
+    const double share = nm_dot(n, first, second_image) / first_first,
+                 rest = nm_dot(n, second, second_image) - share * second_first;
     const double further = rest > 0 && rest < INFINITY ? wanted / rest : 0;
     for (nm_index i = 0; i < n; i++)
         x[i] += (length - further * share) * first[i] + further * second[i];

@@ -6,8 +6,8 @@
 
 enum { PANEL = 24, SMALL_PRODUCT = 512 };
 
-void dgemm_(const char *, const char *, const int *, const int *, const int *, const double *, const double *, const int *,
-            const double *, const int *, const double *, double *, const int *);
+void dgemm_(const char *, const char *, const int *, const int *, const int *, const double *, const double *,
+            const int *, const double *, const int *, const double *, double *, const int *);
 
 struct nm_supernodal {
     nm_arena arena;
@@ -30,7 +30,8 @@ typedef struct {
 static supernode supernode_at(const nm_supernodal *factor, nm_index s)
 {
     const nm_index *first = factor->analysis->super, *rows = factor->analysis->pi, *values = factor->analysis->px;
-    return (supernode){first[s], first[s + 1] - first[s], rows[s + 1] - rows[s], (const nm_index *)factor->analysis->s + rows[s], factor->values + values[s]};
+    return (supernode){first[s], first[s + 1] - first[s], rows[s + 1] - rows[s],
+                       (const nm_index *)factor->analysis->s + rows[s], factor->values + values[s]};
 }
 
 static nm_index find_row(const supernode *node, nm_index row)
@@ -56,7 +57,8 @@ static void place_entries(nm_supernodal *factor, const nm_csc *pattern)
         for (nm_index k = pattern->start[j]; k < pattern->start[j + 1]; k++) {
             const nm_index a = rank[pattern->index[k]], b = rank[j], column = a < b ? a : b;
             const supernode node = supernode_at(factor, factor->supernode_of[column]);
-            factor->place[k] = (nm_index)(node.values - factor->values) + (column - node.first) * node.height + find_row(&node, a + b - column);
+            factor->place[k] = (nm_index)(node.values - factor->values) + (column - node.first) * node.height +
+                               find_row(&node, a + b - column);
         }
     }
 }
@@ -114,10 +116,12 @@ typedef struct {
     double keep;
 } target;
 
-NM_VECTORISED static void subtract_outer_product(const nm_supernodal *factor, const supernode *node, nm_index top, nm_index from, nm_index to, target out)
+NM_VECTORISED static void subtract_outer_product(const nm_supernodal *factor, const supernode *node, nm_index top,
+                                                 nm_index from, nm_index to, target out)
 {
     const int depth = to - from, stride = node->height;
-    const double *l = node->values + (size_t)from * (size_t)stride + top, *pivots = factor->pivots + node->first + from, minus_one = -1;
+    const double *l = node->values + (size_t)from * (size_t)stride + top, *pivots = factor->pivots + node->first + from,
+                 minus_one = -1;
     if ((int64_t)out.rows * out.columns * depth <= SMALL_PRODUCT) {
         for (int j = 0; j < out.columns; j++) {
             double *column = out.values + (size_t)j * (size_t)out.stride + j;
@@ -198,7 +202,8 @@ static bool factor_columns(nm_supernodal *factor, const supernode *node, nm_inde
     if (!factor_columns(factor, node, from, middle, rule))
         return false;
     double *corner = node->values + (size_t)middle * (size_t)node->height + middle;
-    subtract_outer_product(factor, node, middle, from, middle, (target){corner, node->height, node->height - middle, to - middle, 1});
+    subtract_outer_product(factor, node, middle, from, middle,
+                           (target){corner, node->height, node->height - middle, to - middle, 1});
     return factor_columns(factor, node, middle, to, rule);
 }
 
@@ -229,7 +234,8 @@ nm_status nm_supernodal_factor(nm_supernodal *factor, const double *values, cons
 
 NM_VECTORISED void nm_supernodal_solve(nm_supernodal *factor, double *b)
 {
-    const nm_index n = (nm_index)factor->analysis->n, count = (nm_index)factor->analysis->nsuper, *order = factor->analysis->Perm;
+    const nm_index n = (nm_index)factor->analysis->n, count = (nm_index)factor->analysis->nsuper,
+                   *order = factor->analysis->Perm;
     double *x = factor->work, *part = factor->gathered;
     for (nm_index i = 0; i < n; i++)
         x[i] = b[order[i]];
@@ -238,7 +244,8 @@ NM_VECTORISED void nm_supernodal_solve(nm_supernodal *factor, double *b)
         for (nm_index i = 0; i < node.height; i++)
             part[i] = x[node.rows[i]];
         for (nm_index j = 0; j < node.width; j++) {
-            nm_add_scaled(node.height - j - 1, -part[j], node.values + (size_t)j * (size_t)node.height + j + 1, part + j + 1);
+            nm_add_scaled(node.height - j - 1, -part[j], node.values + (size_t)j * (size_t)node.height + j + 1,
+                          part + j + 1);
             part[j] /= factor->pivots[node.first + j];
         }
         for (nm_index i = 0; i < node.height; i++)

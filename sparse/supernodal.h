@@ -22,7 +22,8 @@ nm_supernodal *nm_supernodal_create(const cholmod_factor *analysis, const nm_csc
 void nm_supernodal_free(nm_supernodal *factor); /* accepts NULL */
 
 /* NM_SINGULAR unless exactly `negative` pivots are negative and none is zero. `modification` may be NULL. */
-nm_status nm_supernodal_factor(nm_supernodal *factor, const double *values, const nm_modification *modification, nm_index negative);
+nm_status nm_supernodal_factor(nm_supernodal *factor, const double *values, const nm_modification *modification,
+                               nm_index negative);
 void nm_supernodal_solve(nm_supernodal *factor, double *b);
 
 #endif

@@ -12,7 +12,8 @@ static nm_gradient own_gradient(const nm_chain *chain, nm_index node)
     const nm_index first = chain->first[node];
     if (chain->plain[node])
         return (nm_gradient){chain->count[node], chain->plain_index + first, chain->tape->partial + first};
-    return (nm_gradient){chain->count[node], chain->index ? chain->index + first : NULL, chain->value ? chain->value + first : NULL};
+    return (nm_gradient){chain->count[node], chain->index ? chain->index + first : NULL,
+                         chain->value ? chain->value + first : NULL};
 }
 
 nm_gradient nm_chain_gradient(const nm_chain *chain, nm_index slot)
@@ -40,7 +41,8 @@ static void find_needs(const planning *job, bool second)
         uint32_t curved = 0;
         for (int i = 0; i < inputs; i++)
             curved |= batch->shape->curved[i] | (uint32_t)(batch->shape->curved[i] != 0) << i;
-        for (const int *slots = batch->terms.slots, *end = slots + (size_t)batch->terms.count * (size_t)(inputs + 1); slots < end; slots += inputs + 1)
+        for (const int *slots = batch->terms.slots, *end = slots + (size_t)batch->terms.count * (size_t)(inputs + 1);
+             slots < end; slots += inputs + 1)
             for (int i = 0; i < inputs; i++)
                 job->squared[slots[i + 1]] |= curved >> i & 1;
     }
@@ -53,7 +55,8 @@ static void find_needs(const planning *job, bool second)
     nm_tape_mark_inputs(tape, job->needed);
     for (nm_index node = tape->nodes - 1; node >= 0; node--) {
         const nm_index slot = tape->variables + node;
-        for (nm_index k = tape->start[node]; job->needed[slot] && tape->staged[node] && k < tape->start[node + 1]; k++) {
+        for (nm_index k = tape->start[node]; job->needed[slot] && tape->staged[node] && k < tape->start[node + 1];
+             k++) {
             if (job->depth[slot] >= job->depth[tape->input[k]])
                 job->depth[tape->input[k]] = job->depth[slot] + 1;
             nm_index *users = &job->users[tape->input[k]];
@@ -95,9 +98,11 @@ static bool plan_node(planning *job, nm_index node)
             job->seen[part.index[i]] = node + 1;
         }
     }
-    chain->count[node] = chain->plain[node] ? tape->start[node + 1] - tape->start[node] : job->used - chain->first[node];
+    chain->count[node] =
+        chain->plain[node] ? tape->start[node + 1] - tape->start[node] : job->used - chain->first[node];
     const nm_index slot = tape->variables + node;
-    if (chain->count[node] > LONG_GRADIENT && (job->squared[slot] || job->users[slot] >= MANY_USERS || job->depth[slot] > MANY_USERS)) {
+    if (chain->count[node] > LONG_GRADIENT &&
+        (job->squared[slot] || job->users[slot] >= MANY_USERS || job->depth[slot] > MANY_USERS)) {
         chain->slot_of[chain->columns] = slot;
         chain->column[slot] = chain->columns++;
     }
@@ -118,7 +123,8 @@ static bool plan_jacobian(nm_chain *chain)
     for (nm_index row = 0; row < rows; row++)
         total += row_gradient(chain, row).count + (row >= chain->output_count);
     chain->arena.failed |= total > INT32_MAX - (int64_t)chain->columns;
-    chain->jacobian = (nm_csc){chain->columns, rows, nm_new_indices(&chain->arena, rows + 1), nm_new_indices(&chain->arena, total), NULL};
+    chain->jacobian = (nm_csc){chain->columns, rows, nm_new_indices(&chain->arena, rows + 1),
+                               nm_new_indices(&chain->arena, total), NULL};
     if (chain->arena.failed)
         return false;
     for (nm_index row = 0, place = 0; row < rows; chain->jacobian.start[++row] = place) {
@@ -131,7 +137,8 @@ static bool plan_jacobian(nm_chain *chain)
     return true;
 }
 
-bool nm_chain_open(nm_chain *chain, nm_tape *tape, const bool *held, const nm_index *outputs, nm_index output_count, bool second)
+bool nm_chain_open(nm_chain *chain, nm_tape *tape, const bool *held, const nm_index *outputs, nm_index output_count,
+                   bool second)
 {
     const size_t slots = (size_t)tape->variables + (size_t)tape->nodes;
     *chain = (nm_chain){.tape = tape, .outputs = outputs, .output_count = output_count};
@@ -143,8 +150,13 @@ bool nm_chain_open(nm_chain *chain, nm_tape *tape, const bool *held, const nm_in
     chain->first = nm_new_indices(arena, tape->nodes);
     chain->count = nm_new_indices(arena, tape->nodes);
     chain->plain_index = nm_new_indices(arena, tape->start[tape->nodes]);
-    planning job = {chain, chain->needed, nm_arena_alloc(&scratch, slots, sizeof(bool)), nm_new_indices(&scratch, (int64_t)slots),
-                    nm_new_indices(&scratch, (int64_t)slots), nm_new_indices(&scratch, (int64_t)slots), 0};
+    planning job = {chain,
+                    chain->needed,
+                    nm_arena_alloc(&scratch, slots, sizeof(bool)),
+                    nm_new_indices(&scratch, (int64_t)slots),
+                    nm_new_indices(&scratch, (int64_t)slots),
+                    nm_new_indices(&scratch, (int64_t)slots),
+                    0};
     bool planned = !arena->failed && !scratch.failed;
     for (nm_index slot = 0; planned && slot < (nm_index)slots; slot++) {
         chain->column[slot] = slot < tape->variables && !held[slot] ? chain->columns++ : -1;

@@ -39,7 +39,8 @@ typedef struct {
 
 /* Variables that are not `held` become columns, in order. `outputs` are slots, and are borrowed. Only
  * with `second` is there a Hessian. False without memory. */
-bool nm_chain_open(nm_chain *chain, nm_tape *tape, const bool *held, const nm_index *outputs, nm_index output_count, bool second);
+bool nm_chain_open(nm_chain *chain, nm_tape *tape, const bool *held, const nm_index *outputs, nm_index output_count,
+                   bool second);
 void nm_chain_close(nm_chain *chain);
 
 /* Sets the tape's free variables from the solver's. */

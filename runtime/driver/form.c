@@ -35,7 +35,8 @@ void nm_form_close(nm_form *form)
 
 bool nm_form_narrow(nm_form *form, nm_affine affine, double lower, double upper)
 {
-    const double from = (lower - affine.intercept) / affine.slope + 0.0, to = (upper - affine.intercept) / affine.slope + 0.0;
+    const double from = (lower - affine.intercept) / affine.slope + 0.0,
+                 to = (upper - affine.intercept) / affine.slope + 0.0;
     const nm_index j = affine.variable;
     const double least = nm_max(nm_min(from, to), form->lower[j]), most = nm_min(nm_max(from, to), form->upper[j]);
     if (!(least <= most) || least == INFINITY || most == -INFINITY)

@@ -25,16 +25,16 @@ typedef struct {
 
     /* As a program. */
     nm_program program;
-    nm_index *rows;                     /* by output */
-    nm_index *lower_row, *upper_row;    /* by variable: the row behind its bound, or -1 */
-    const bool *absorbed_against;       /* `held` as it was when rows became bounds */
+    nm_index *rows;                  /* by output */
+    nm_index *lower_row, *upper_row; /* by variable: the row behind its bound, or -1 */
+    const bool *absorbed_against;    /* `held` as it was when rows became bounds */
     double *multipliers, sense;
 
     /* As a complementarity problem. */
     nm_mcp mcp;
     nm_component *components; /* by output */
     nm_index component_count, slack_count;
-    nm_index *place;  /* in the Jacobian: of each entry of chain.jacobian, then of each slack */
+    nm_index *place; /* in the Jacobian: of each entry of chain.jacobian, then of each slack */
 } nm_form;
 
 /* Holds the variables that are fixed or that no row uses, at their values. False without memory. */

@@ -16,7 +16,7 @@ typedef struct nm_curvature_map {
     nm_csc upper, users; /* W's transpose; by column, the nodes of W whose gradients hold it */
     nm_index *upper_place;
     const double **user_value;
-    double *row;           /* one row of G' W */
+    double *row; /* one row of G' W */
     nm_index *touched, *mark;
 } curvature_map;
 
@@ -29,7 +29,8 @@ static nm_index index_of(const nm_chain *chain, nm_index slot)
 
 static nm_gradient gradient_at(const nm_chain *chain, nm_index index)
 {
-    return nm_chain_gradient(chain, index < chain->columns ? chain->slot_of[index] : chain->tape->variables + index - chain->columns);
+    return nm_chain_gradient(chain, index < chain->columns ? chain->slot_of[index]
+                                                           : chain->tape->variables + index - chain->columns);
 }
 
 enum { BY_CONSTANT = 1, TWIN = 2 };
@@ -75,24 +76,26 @@ static bool plan_local(nm_chain *chain)
     nm_index *place = nm_positions_compress(&positions, size, size, &chain->arena, &map->local);
     map->twins = nm_new_indices(&chain->arena, map->twin_count);
     map->values = nm_new_doubles(&chain->arena, place ? (int64_t)nm_csc_count(&map->local) + 1 + map->twin_count : 0);
-    for (nm_index k = 0, twin = 0; !chain->arena.failed && k < total; k++) {
+    for (nm_index k = 0, twin = 0; kinds && place && !chain->arena.failed && k < total; k++) {
         if (kinds[k] == TWIN)
             map->twins[twin++] = place[k];
         if (kinds[k])
             place[k] = nm_csc_count(&map->local) + (kinds[k] == TWIN ? twin : 0);
     }
     nm_arena_free(&scratch);
-    if (chain->arena.failed)
+    if (!place || chain->arena.failed)
         return false;
     place += chain->columns;
-    for (nm_batch *batch = tape->batches; batch < end; place += (size_t)batch->terms.count * (size_t)batch->shape->pair_count, batch++)
+    for (nm_batch *batch = tape->batches; batch < end;
+         place += (size_t)batch->terms.count * (size_t)batch->shape->pair_count, batch++)
         batch->terms.pairs = place;
     return true;
 }
 
 static bool is_in_local(const curvature_map *map, nm_index index)
 {
-    return map->local.start[index] < map->local.start[index + 1] || map->upper.start[index] < map->upper.start[index + 1];
+    return map->local.start[index] < map->local.start[index + 1] ||
+           map->upper.start[index] < map->upper.start[index + 1];
 }
 
 static bool plan_users(nm_chain *chain)
@@ -114,7 +117,8 @@ static bool plan_users(nm_chain *chain)
         for (nm_index j = 0; pass == 0 && j < chain->columns; j++)
             start[j + 2] += start[j + 1];
         if (pass == 0) {
-            map->users = (nm_csc){map->local.columns, chain->columns, start, nm_new_indices(&chain->arena, start[chain->columns + 1]), NULL};
+            map->users = (nm_csc){map->local.columns, chain->columns, start,
+                                  nm_new_indices(&chain->arena, start[chain->columns + 1]), NULL};
             map->user_value = nm_arena_alloc(&chain->arena, (size_t)start[chain->columns + 1], sizeof *map->user_value);
         }
     }
@@ -186,7 +190,8 @@ static bool plan_product(nm_chain *chain)
     for (nm_index j = 0; seen && j < chain->columns; j++)
         column_pattern(chain, j, seen, &positions);
     const bool built = nm_positions_compress(&positions, chain->columns, chain->columns, &scratch, &pattern);
-    chain->hessian = (nm_csc){chain->columns, chain->columns, nm_new_indices(&chain->arena, chain->columns + 1), nm_new_indices(&chain->arena, total), NULL};
+    chain->hessian = (nm_csc){chain->columns, chain->columns, nm_new_indices(&chain->arena, chain->columns + 1),
+                              nm_new_indices(&chain->arena, total), NULL};
     if (built && !chain->arena.failed) {
         memcpy(chain->hessian.start, pattern.start, ((size_t)chain->columns + 1) * sizeof(nm_index));
         memcpy(chain->hessian.index, pattern.index, (size_t)total * sizeof(nm_index));

@@ -6,13 +6,15 @@
 
 static nm_index column_of(const nm_form *form, nm_index column)
 {
-    return column < form->tape->variables ? form->chain.column[column] : form->chain.columns + column - form->tape->variables;
+    return column < form->tape->variables ? form->chain.column[column]
+                                          : form->chain.columns + column - form->tape->variables;
 }
 
 /* The component of F that a column of chain.jacobian is the gradient of. */
 static nm_index position_of(const nm_form *form, nm_index output)
 {
-    return output < form->component_count ? column_of(form, form->components[output].column) : form->chain.free_count + output - form->component_count;
+    return output < form->component_count ? column_of(form, form->components[output].column)
+                                          : form->chain.free_count + output - form->component_count;
 }
 
 static void fill_jacobian(nm_form *form, double *jacobian)
@@ -38,7 +40,8 @@ static void evaluate(void *self, const double *z, double *f, double *jacobian)
     nm_tape_forward(form->tape, jacobian != NULL);
     nm_fill(form->chain.columns - form->chain.free_count, 0, f + form->chain.free_count);
     for (const nm_component *it = form->components; it < form->components + form->component_count; it++)
-        f[column_of(form, it->column)] = it->sign * (form->tape->value[it->slot] - it->offset) - (it->slack < 0 ? 0 : z[form->chain.columns + it->slack]);
+        f[column_of(form, it->column)] = it->sign * (form->tape->value[it->slot] - it->offset) -
+                                         (it->slack < 0 ? 0 : z[form->chain.columns + it->slack]);
     if (jacobian)
         fill_jacobian(form, jacobian);
     form->seconds += nm_seconds() - started;
@@ -50,11 +53,13 @@ static void plan_jacobian(nm_form *form, nm_index size)
     nm_positions positions;
     nm_positions_open(&positions, (int64_t)nm_csc_count(gradients) + form->slack_count + size);
     for (nm_index output = 0; output < gradients->columns; output++)
-        for (nm_index k = gradients->start[output], row = position_of(form, output); k < gradients->start[output + 1]; k++)
+        for (nm_index k = gradients->start[output], row = position_of(form, output); k < gradients->start[output + 1];
+             k++)
             nm_positions_add(&positions, row, gradients->index[k]);
     for (nm_index output = 0; output < form->component_count; output++)
         if (form->components[output].slack >= 0)
-            nm_positions_add(&positions, position_of(form, output), form->chain.columns + form->components[output].slack);
+            nm_positions_add(&positions, position_of(form, output),
+                             form->chain.columns + form->components[output].slack);
     for (nm_index i = 0; i < size; i++)
         nm_positions_add(&positions, i, i);
     form->place = nm_positions_compress(&positions, size, size, &form->arena, &form->mcp.jacobian);
@@ -72,7 +77,9 @@ bool nm_pose_mcp(nm_form *form)
     if (form->arena.failed)
         return false;
     for (nm_index j = 0; j < size; j++) {
-        const nm_index source = j < chain->free_count ? chain->slot_of[j] : j < chain->columns ? -1 : form->tape->variables + j - chain->columns;
+        const nm_index source = j < chain->free_count ? chain->slot_of[j]
+                                : j < chain->columns  ? -1
+                                                      : form->tape->variables + j - chain->columns;
         lower[j] = source < 0 ? -INFINITY : form->lower[source];
         upper[j] = source < 0 ? INFINITY : form->upper[source];
         form->point[j] = j < chain->free_count ? form->tape->value[source] : 0;

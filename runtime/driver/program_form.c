@@ -78,7 +78,8 @@ static nm_index choose_rows(nm_form *form, bool presolve)
     for (nm_index j = 0; j < instance->variable_count; j++)
         form->lower_row[j] = form->upper_row[j] = -1;
     for (nm_index i = 0; i < instance->rows.count; i++)
-        if ((isfinite(instance->rows.at[i].lower) || isfinite(instance->rows.at[i].upper)) && !(presolve && absorb(form, i)))
+        if ((isfinite(instance->rows.at[i].lower) || isfinite(instance->rows.at[i].upper)) &&
+            !(presolve && absorb(form, i)))
             form->rows[count++] = i;
     bool *pinned = nm_arena_alloc(&form->arena, (size_t)instance->variable_count, sizeof *pinned);
     for (nm_index j = 0; pinned && j < instance->variable_count; j++)
@@ -108,7 +109,8 @@ bool nm_pose_program(nm_form *form, bool presolve)
     if (arena->failed || !nm_chain_open(&form->chain, form->tape, form->held, form->outputs, count, true))
         return false;
     const nm_index n = chain->columns, m = chain->jacobian.columns;
-    double *lower = nm_new_doubles(arena, n), *upper = nm_new_doubles(arena, n), *row_lower = nm_new_doubles(arena, m), *row_upper = nm_new_doubles(arena, m);
+    double *lower = nm_new_doubles(arena, n), *upper = nm_new_doubles(arena, n), *row_lower = nm_new_doubles(arena, m),
+           *row_upper = nm_new_doubles(arena, m);
     form->point = nm_new_doubles(arena, n);
     form->multipliers = nm_new_doubles(arena, m);
     form->slopes = nm_new_doubles(arena, nm_csc_count(&chain->jacobian));
@@ -126,7 +128,9 @@ bool nm_pose_program(nm_form *form, bool presolve)
         row_upper[i] = row->upper;
         form->multipliers[i] = -form->sense * row->dual;
     }
-    form->program = (nm_program){n, m, lower, upper, row_lower, row_upper, chain->jacobian, chain->hessian, form, evaluate, differentiate, curve};
+    form->program =
+        (nm_program){n,    m,        lower,         upper, row_lower, row_upper, chain->jacobian, chain->hessian,
+                     form, evaluate, differentiate, curve};
     return true;
 }
 
@@ -185,7 +189,10 @@ double nm_program_stationarity(nm_form *form, nm_index *variable)
     nm_tape_reverse(tape, true);
     for (nm_index j = 0; j < instance->variable_count; j++) {
         const double push = tape->adjoint[j] / scale;
-        const double error = isfinite(push) ? nm_min(fabs(push), room(tape->value[j], push > 0 ? instance->lower[j] : instance->upper[j])) : INFINITY;
+        const double error =
+            isfinite(push)
+                ? nm_min(fabs(push), room(tape->value[j], push > 0 ? instance->lower[j] : instance->upper[j]))
+                : INFINITY;
         if (error > worst && !instance->fixed[j] && instance->lower[j] != instance->upper[j]) {
             worst = error;
             *variable = j;

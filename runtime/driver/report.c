@@ -41,7 +41,7 @@ static const char *advice(const nm_solution *solution, const nm_options *options
     switch (solution->result.outcome) {
     case NM_INFEASIBLE:
         if (solution->contradictory)
-            return "Everything else holds, but fixed variables or bounds keep these rows from holding. Try freeing or widening them.";
+            return "Everything else holds, but these rows cannot: bounds, fixed variables or other rows pin their variables. Check those.";
         return "No nearby point violates the constraints less. Check these rows and their data for a contradiction, or try another starting point.";
     case NM_UNBOUNDED:
         return "The iterates run off without limit, or follow a slope that fades without ever reaching a solution. Try bounding the largest variables.";

@@ -34,9 +34,10 @@ static _Noreturn void refuse_mpec(const nm_instance *instance)
     const nm_row *row = instance->rows.at;
     while (!row->member.symbol->partner)
         row++;
-    nm_fail(&instance->model->context, instance->objective_member.symbol->span,
-            "the objective '%s' together with 'complements' (in '%s') makes an MPEC, which is not supported; drop one of them",
-            instance->objective_member.symbol->name, row->member.symbol->name);
+    nm_fail(
+        &instance->model->context, instance->objective_member.symbol->span,
+        "the objective '%s' together with 'complements' (in '%s') makes an MPEC, which is not supported; drop one of them",
+        instance->objective_member.symbol->name, row->member.symbol->name);
 }
 
 /* The paper's methods take the model as written, and so does a report on the start. */
@@ -51,7 +52,8 @@ static void pose_as_program(nm_solution *solution, bool presolve)
     solution->evaluate_seconds += form->seconds;
     solution->as_program = true;
     nm_form_close(form);
-    nm_require_memory(&solution->instance.model->context, nm_form_open(form, &solution->instance, &solution->tape) && nm_pose_program(form, presolve));
+    nm_require_memory(&solution->instance.model->context,
+                      nm_form_open(form, &solution->instance, &solution->tape) && nm_pose_program(form, presolve));
 }
 
 void nm_solution_pose(nm_solution *solution, const nm_options *options)
@@ -78,7 +80,8 @@ static bool is_sound(nm_solution *solution, double tolerance)
     const nm_instance *instance = &solution->instance;
     solution->worst = nm_worst_residuals(&solution->tape, true);
     solution->objective = instance->objective < 0 ? NAN : solution->tape.value[instance->objective];
-    solution->stationarity = instance->objective < 0 ? 0 : nm_program_stationarity(&solution->form, &solution->steepest);
+    solution->stationarity =
+        instance->objective < 0 ? 0 : nm_program_stationarity(&solution->form, &solution->steepest);
     solution->result.residual = nm_max(nm_worst_amount(&solution->worst), solution->stationarity);
     return nm_worst_amount(&solution->worst) <= tolerance && solution->stationarity <= OPTIMALITY_FACTOR * tolerance;
 }
@@ -89,7 +92,8 @@ static nm_outcome run_solver(nm_solution *solution, nm_options options, double s
     nm_result *total = &solution->result;
     options.max_iterations -= total->iterations;
     options.time_limit -= nm_seconds() - started;
-    const nm_result part = solution->as_program ? nm_solve_posed_program(&solution->form, &options) : nm_solve_posed_mcp(&solution->form, &options);
+    const nm_result part = solution->as_program ? nm_solve_posed_program(&solution->form, &options)
+                                                : nm_solve_posed_mcp(&solution->form, &options);
     total->iterations += part.iterations;
     total->crash_iterations += part.crash_iterations;
     total->pivots += part.pivots;
@@ -108,7 +112,9 @@ static nm_outcome solve_and_judge(nm_solution *solution, const nm_options *optio
     for (int k = 0; !is_sound(solution, options->tolerance) && outcome == NM_SOLVED; k++) {
         solution->contradictory = nm_worst_amount(&solution->worst) > 1e4 * options->tolerance;
         if (k == TIGHTENINGS || solution->contradictory)
-            return isinf(solution->result.residual) ? NM_EVALUATION_ERROR : solution->contradictory ? NM_INFEASIBLE : NM_STALLED;
+            return isinf(solution->result.residual) ? NM_EVALUATION_ERROR
+                   : solution->contradictory        ? NM_INFEASIBLE
+                                                    : NM_STALLED;
         tighter.tolerance *= 1e-2;
         const nm_outcome again = run_solver(solution, tighter, started);
         outcome = again > NM_EVALUATION_ERROR || again == NM_UNBOUNDED ? again : outcome;
@@ -122,7 +128,8 @@ static bool deserves_second_form(const nm_solution *solution, nm_outcome outcome
 {
     if (solution->as_program)
         return outcome == NM_EVALUATION_ERROR && solution->form.chain.output_count < solution->instance.rows.count;
-    return solution->instance.kind == NM_KIND_SYSTEM && (outcome == NM_STALLED || outcome == NM_INFEASIBLE) && solution->result.residual > 100 * tolerance;
+    return solution->instance.kind == NM_KIND_SYSTEM && (outcome == NM_STALLED || outcome == NM_INFEASIBLE) &&
+           solution->result.residual > 100 * tolerance;
 }
 
 void nm_solution_solve(nm_solution *solution, const nm_options *options)

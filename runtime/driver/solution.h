@@ -15,7 +15,7 @@ typedef struct {
     double objective; /* NaN if there is none */
     nm_worst worst;
     double stationarity;
-    nm_index steepest; /* the variable with that error */
+    nm_index steepest;  /* the variable with that error */
     bool contradictory; /* a row that the solver could not change does not hold */
     double setup_seconds, solve_seconds, evaluate_seconds;
 } nm_solution;

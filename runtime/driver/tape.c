@@ -134,14 +134,16 @@ static void permute(const ranked *ranks, nm_index count, void *records, size_t s
 
 static nm_index level_of_term(const layout *job, nm_index shape, size_t term)
 {
-    return job->level[job->instance->terms[shape].slots.at[term * (size_t)(shape_at(job, shape)->input_count + 1)] - job->tape->variables];
+    return job->level[job->instance->terms[shape].slots.at[term * (size_t)(shape_at(job, shape)->input_count + 1)] -
+                      job->tape->variables];
 }
 
 /* Sorts a shape's terms by level, and returns the number of levels among them; -1 without memory. */
 static nm_index sort_terms(const layout *job, nm_index number)
 {
     const nm_terms *terms = &job->instance->terms[number];
-    const size_t count = (size_t)terms->count, inputs = (size_t)shape_at(job, number)->input_count, data = (size_t)shape_at(job, number)->datum_count;
+    const size_t count = (size_t)terms->count, inputs = (size_t)shape_at(job, number)->input_count,
+                 data = (size_t)shape_at(job, number)->datum_count;
     nm_index levels = count > 0;
     bool sorted = true;
     for (size_t k = 1; k < count; k++)
@@ -181,7 +183,9 @@ static void add_batches(const layout *job, nm_index number, const normap_kernel 
     for (size_t k = 0; partials && k < count; k++) {
         const nm_index level = level_of_term(job, number, k);
         if (k == 0 || level != tape->batches[tape->batch_count - 1].level) {
-            const normap_terms table = {0, terms->slots.at + k * (inputs + 1), terms->data.at + k * (size_t)(shape->datum_count + 1), partials + k * inputs, NULL};
+            const normap_terms table = {0, terms->slots.at + k * (inputs + 1),
+                                        terms->data.at + k * (size_t)(shape->datum_count + 1), partials + k * inputs,
+                                        NULL};
             tape->batches[tape->batch_count++] = (nm_batch){shape, kernel && kernel->key ? kernel : NULL, table, level};
         }
         tape->batches[tape->batch_count - 1].terms.count++;

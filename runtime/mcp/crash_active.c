@@ -31,7 +31,8 @@ static bool iterate(nm_mcp_work *work, nm_active_set *solver)
             break;
         nm_remember(&memory, work->now.merit);
         /* With a matrix like diffusion's the steps converge although the merit may rise on the way. */
-        const double length = search_along(work, target, solver->solver->diffusive ? 1e3 * first : nm_reference(&memory));
+        const double length =
+            search_along(work, target, solver->solver->diffusive ? 1e3 * first : nm_reference(&memory));
         if (length == 0)
             break;
         nm_mcp_accept(work);
@@ -47,7 +48,8 @@ static bool iterate(nm_mcp_work *work, nm_active_set *solver)
 bool nm_mcp_crash_active(nm_mcp_work *work)
 {
     nm_active_set solver;
-    const bool suited = nm_active_set_open(&solver, &work->jacobian, work->box, work->monitor) && iterate(work, &solver);
+    const bool suited =
+        nm_active_set_open(&solver, &work->jacobian, work->box, work->monitor) && iterate(work, &solver);
     nm_active_set_close(&solver);
     return suited;
 }

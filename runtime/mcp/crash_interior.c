@@ -64,7 +64,8 @@ static double mean_product(const interior *it, double length)
     for (const side *s = it->sides; s < it->sides + 2; s++)
         for (nm_index i = 0; i < it->work->n; i++)
             if (has_gap(it, s, i))
-                total += (gap_at(s, it->work->now.z, i) + length * s->sign * it->step[i]) * (s->multiplier[i] + length * s->change[i]);
+                total += (gap_at(s, it->work->now.z, i) + length * s->sign * it->step[i]) *
+                         (s->multiplier[i] + length * s->change[i]);
     return total / nm_max(it->pairs, 1);
 }
 
@@ -140,7 +141,8 @@ static void recentre(const interior *it, double mu, double length)
         for (nm_index i = 0; i < it->work->n; i++) {
             if (!has_gap(it, s, i))
                 continue;
-            const double product = (gap_at(s, it->work->now.z, i) + length * s->sign * it->step[i]) * (s->multiplier[i] + length * s->change[i]);
+            const double product = (gap_at(s, it->work->now.z, i) + length * s->sign * it->step[i]) *
+                                   (s->multiplier[i] + length * s->change[i]);
             s->kept[i] = s->target[i];
             s->target[i] += nm_max(nm_clamp(product, 0.1 * mu, 10 * mu) - product, -10 * mu) / length;
         }
@@ -183,11 +185,13 @@ static double find_direction(interior *it, double mu)
 static double take_step(const interior *it, double length, double reference)
 {
     nm_mcp_work *work = it->work;
-    for (int k = 0; k < BACKTRACKS && length > 0; k++, length /= 2) {
+    for (int k = 0; k < BACKTRACKS && length > 0; k++) {
+        length *= k ? 0.5 : 1;
         nm_copy(work->n, work->now.z, work->trial.z);
         nm_add_scaled(work->n, length, it->step, work->trial.z);
         nm_project(work->box, work->trial.z);
-        if (!nm_mcp_evaluate(work, &work->trial) || !(imbalance(it, work->trial.f, length) + mean_product(it, length) < reference))
+        if (!nm_mcp_evaluate(work, &work->trial) ||
+            !(imbalance(it, work->trial.f, length) + mean_product(it, length) < reference))
             continue;
         for (const side *s = it->sides; s < it->sides + 2; s++)
             nm_add_scaled(work->n, length, s->change, s->multiplier);
@@ -224,7 +228,8 @@ static void settle_on_bounds(const interior *it)
         for (nm_index i = 0; i < work->n; i++)
             if (has_gap(it, s, i) && gap_at(s, work->now.z, i) < nm_min(s->multiplier[i], 1e-3))
                 work->trial.z[i] = s->bound[i];
-    if (nm_mcp_evaluate(work, &work->trial) && (!nm_mcp_is_solved(work) || work->trial.residual <= work->monitor->options->tolerance))
+    if (nm_mcp_evaluate(work, &work->trial) &&
+        (!nm_mcp_is_solved(work) || work->trial.residual <= work->monitor->options->tolerance))
         nm_mcp_copy(work, &work->trial, &work->now);
 }
 
@@ -240,7 +245,9 @@ static bool widen(interior *it)
     for (nm_index i = 0; i < work->n; i++) {
         const side *s = &it->sides[isinf(it->sides[0].bound[i])];
         if (isfinite(it->sides[0].bound[i]) != isfinite(it->sides[1].bound[i]))
-            work->trial.z[i] = s->bound[i] + s->sign * nm_max(gap_at(s, work->now.z, i), 3 * fabs(gap_at(s, work->now.z, i) + s->sign * it->step[i]));
+            work->trial.z[i] =
+                s->bound[i] + s->sign * nm_max(gap_at(s, work->now.z, i),
+                                               3 * fabs(gap_at(s, work->now.z, i) + s->sign * it->step[i]));
     }
     if (!nm_mcp_evaluate(work, &work->trial))
         return false;
@@ -286,8 +293,9 @@ void nm_mcp_crash_interior(nm_mcp_work *work)
     nm_arena arena = {0};
     interior it = {.work = work, .lu = nm_lu_create(), .step = nm_new_doubles(&arena, work->n)};
     for (int k = 0; k < 2; k++)
-        it.sides[k] = (side){k ? work->box.upper : work->box.lower, k ? -1 : 1, nm_new_doubles(&arena, work->n),
-                             nm_new_doubles(&arena, work->n), nm_new_doubles(&arena, work->n), nm_new_doubles(&arena, work->n)};
+        it.sides[k] = (side){k ? work->box.upper : work->box.lower, k ? -1 : 1,
+                             nm_new_doubles(&arena, work->n),       nm_new_doubles(&arena, work->n),
+                             nm_new_doubles(&arena, work->n),       nm_new_doubles(&arena, work->n)};
     it.krylov = (nm_krylov){work->n, &it, multiply, precondition, nm_krylov_space(&arena, work->n)};
     if (!it.lu || arena.failed)
         nm_halt(work->monitor, NM_OUT_OF_MEMORY);

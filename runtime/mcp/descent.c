@@ -31,7 +31,8 @@ static void set_up(const least_squares *it)
     const nm_mcp_work *work = it->work;
     const double *z = work->now.z, *lower = work->box.lower, *upper = work->box.upper;
     for (nm_index i = 0; i < work->n; i++) {
-        it->residual[i] = -nm_fischer_burmeister(z[i], work->weights[i] * work->now.f[i], lower[i], upper[i], &it->by_z[i], &it->by_f[i]);
+        it->residual[i] = -nm_fischer_burmeister(z[i], work->weights[i] * work->now.f[i], lower[i], upper[i],
+                                                 &it->by_z[i], &it->by_f[i]);
         it->by_f[i] *= work->weights[i];
         it->movable[i] = 1;
     }
@@ -81,14 +82,16 @@ bool nm_mcp_descend(nm_mcp_work *work)
 {
     nm_arena arena = {0};
     least_squares it = {.work = work};
-    double **const vectors[] = {&it.by_z, &it.by_f, &it.movable, &it.residual, &it.gradient, &it.search, &it.image, &it.step, &it.steepest};
+    double **const vectors[] = {&it.by_z,   &it.by_f,  &it.movable, &it.residual, &it.gradient,
+                                &it.search, &it.image, &it.step,    &it.steepest};
     for (size_t i = 0; i < sizeof vectors / sizeof *vectors; i++)
         *vectors[i] = nm_new_doubles(&arena, work->n);
     bool moved = false;
     if (nm_succeeded(work->monitor, arena.failed ? NM_NO_MEMORY : NM_OK)) {
         set_up(&it);
         minimise(&it);
-        moved = nm_largest(work->n, it.step) > 0 && (search_along(work, it.step, BACKTRACKS / 5) || search_along(work, it.steepest, BACKTRACKS));
+        moved = nm_largest(work->n, it.step) > 0 &&
+                (search_along(work, it.step, BACKTRACKS / 5) || search_along(work, it.steepest, BACKTRACKS));
     }
     nm_arena_free(&arena);
     return moved;

@@ -19,7 +19,10 @@ static bool falls_for_ever(nm_mcp_work *work, const double *step, double reach)
     nm_iterate *far = &work->trial;
     double *shrinking = work->spare[1];
     for (nm_index i = 0; i < work->n; i++)
-        shrinking[i] = nm_natural_residual(now->z[i], now->f[i], work->box.lower[i], work->box.upper[i]) == fabs(now->f[i]) ? now->f[i] : 0;
+        shrinking[i] =
+            nm_natural_residual(now->z[i], now->f[i], work->box.lower[i], work->box.upper[i]) == fabs(now->f[i])
+                ? now->f[i]
+                : 0;
     int probe = 0;
     for (; ldexp(4, 4 * probe) <= reach; probe++) {
         nm_copy(work->n, now->z, far->z);
@@ -34,7 +37,8 @@ static bool falls_for_ever(nm_mcp_work *work, const double *step, double reach)
                 shrinking[i] = far->f[i];
         }
         /* Rounding grows with the distance, so only the nearer probes must pass for solutions. */
-        if (nm_largest(work->n, shrinking) == 0 || (probe < 2 && far->residual > 100 * work->monitor->options->tolerance))
+        if (nm_largest(work->n, shrinking) == 0 ||
+            (probe < 2 && far->residual > 100 * work->monitor->options->tolerance))
             return false;
     }
     return probe >= 2;
@@ -76,7 +80,8 @@ static nm_outcome follow(nm_mcp_work *work, double *pace, double *before, nm_ite
     for (int round = 0; verdict == NM_RUNNING; round++) {
         tighter.tolerance = NM_TIGHTENING * work->now.residual;
         nm_copy(work->n, work->now.z, before);
-        const bool tightened = nm_mcp_search(work, (nm_mcp_strategy){.memory = 4, .watchdog = true, .patience = 6}) == NM_SOLVED;
+        const bool tightened =
+            nm_mcp_search(work, (nm_mcp_strategy){.memory = 4, .watchdog = true, .patience = 6}) == NM_SOLVED;
         verdict = nm_judge_round(work->box, round, tightened, held->z, before, work->now.z, pace);
     }
     monitor->options = given;
@@ -93,7 +98,8 @@ nm_outcome nm_mcp_confirm(nm_mcp_work *work)
         return NM_UNBOUNDED;
     if (work->monitor->options->method > NM_METHOD_PATH)
         return hangs ? NM_UNBOUNDED : NM_SOLVED;
-    if (!hangs && (!nm_keep_running(work->box, work->now.z, work->spare[0]) || work->now.residual < NM_SLOW_RATE * work->previous_residual))
+    if (!hangs && (!nm_keep_running(work->box, work->now.z, work->spare[0]) ||
+                   work->now.residual < NM_SLOW_RATE * work->previous_residual))
         return NM_SOLVED;
     nm_arena arena = {0};
     double *pace = nm_new_doubles(&arena, work->n), *before = nm_new_doubles(&arena, work->n);

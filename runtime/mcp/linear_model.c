@@ -26,7 +26,8 @@ static nm_linear_model *create(nm_mcp_work *work)
     for (size_t i = 0; i < sizeof vectors / sizeof *vectors; i++)
         *vectors[i] = nm_new_doubles(&model->arena, work->n);
     model->matrix = nm_csc_with(&work->jacobian, nm_new_doubles(&model->arena, nm_csc_count(&work->jacobian)));
-    model->path = model->arena.failed ? NULL : nm_path_create(&model->matrix, model->lower, model->upper, work->monitor);
+    model->path =
+        model->arena.failed ? NULL : nm_path_create(&model->matrix, model->lower, model->upper, work->monitor);
     if (model->path)
         return model;
     nm_linear_model_free(model);
@@ -91,7 +92,8 @@ static bool reaches_end(nm_mcp_work *work, bool from_ray)
 {
     nm_linear_model *model = work->model;
     model->from_ray = from_ray;
-    const bool begun = from_ray ? nm_path_begin_on_ray(model->path, model->f) : nm_path_begin_at_origin(model->path, model->f);
+    const bool begun =
+        from_ray ? nm_path_begin_on_ray(model->path, model->f) : nm_path_begin_at_origin(model->path, model->f);
     return begun && nm_path_trace(model->path, true, 2000 + 30L * work->n) == NM_PATH_END;
 }
 
@@ -129,9 +131,11 @@ double nm_mcp_path_point(nm_mcp_work *work, int level)
     /* Below the marks, the chord stands in for the path. */
     const double fraction = ldexp(1, -level);
     for (nm_index i = 0; i < work->n; i++) {
-        const double s = nm_clamp(point[i], model->lower[i], model->upper[i]), lower = work->box.lower[i], upper = work->box.upper[i];
+        const double s = nm_clamp(point[i], model->lower[i], model->upper[i]), lower = work->box.lower[i],
+                     upper = work->box.upper[i];
         const bool on_bound = level == 0 && s != 0 && (s == model->lower[i] || s == model->upper[i]);
-        work->trial.z[i] = on_bound ? (s < 0 ? lower : upper) : nm_clamp(work->now.z[i] + fraction * s * model->columns[i], lower, upper);
+        work->trial.z[i] = on_bound ? (s < 0 ? lower : upper)
+                                    : nm_clamp(work->now.z[i] + fraction * s * model->columns[i], lower, upper);
     }
     return fraction * t;
 }

@@ -27,7 +27,8 @@ static bool descends(const search *it, double t)
 static bool may_pass_untested(search *it)
 {
     nm_mcp_work *work = it->work;
-    if (!it->strategy.watchdog || it->penance > 0 || it->free_steps == FREE_STEPS || !(work->trial.merit < WORST_FREE_STEP * nm_reference(&it->memory)))
+    if (!it->strategy.watchdog || it->penance > 0 || it->free_steps == FREE_STEPS ||
+        !(work->trial.merit < WORST_FREE_STEP * nm_reference(&it->memory)))
         return false;
     if (it->free_steps++ == 0)
         nm_mcp_copy(work, &work->now, &it->checkpoint);
@@ -82,7 +83,8 @@ static double step(search *it)
         return 0;
     /* The proximal term grows where Newton's direction is poor, and fades where it is good. */
     if (t >= 0.5)
-        it->proximal = it->proximal > 1e-9 ? 0.1 * it->proximal * nm_clamp(work->trial.merit / work->now.merit, 0.1, 1) : 0;
+        it->proximal =
+            it->proximal > 1e-9 ? 0.1 * it->proximal * nm_clamp(work->trial.merit / work->now.merit, 0.1, 1) : 0;
     else if (t < 0.01)
         it->proximal = nm_clamp(10 * it->proximal, 1e-4, 1);
     nm_mcp_accept(work);

@@ -24,7 +24,8 @@ static nm_outcome search_and_escape(nm_mcp_work *work, nm_mcp_strategy strategy,
 /* Where active-set steps fail they leave a point no better to start from than the first. */
 static void crash(nm_mcp_work *work, const double *start)
 {
-    if (!nm_mcp_is_solved(work) && !nm_mcp_crash_active(work) && !work->monitor->halted && nm_mcp_start(work, start, true))
+    if (!nm_mcp_is_solved(work) && !nm_mcp_crash_active(work) && !work->monitor->halted &&
+        nm_mcp_start(work, start, true))
         nm_mcp_crash_interior(work);
 }
 
@@ -65,7 +66,8 @@ static nm_outcome solve_by_attempts(nm_mcp_work *work, const double *start)
     const nm_outcome first = attempt(work, start, 0, &seed);
     nm_outcome outcome = first;
     const int attempts = work->n < 10 * SMALLEST_FOR_CRASH ? 5 + RANDOM_RESTARTS : 4;
-    for (int number = 1; outcome != NM_SOLVED && first != NM_EVALUATION_ERROR && !work->monitor->halted && number < attempts; number++)
+    for (int number = 1;
+         outcome != NM_SOLVED && first != NM_EVALUATION_ERROR && !work->monitor->halted && number < attempts; number++)
         outcome = attempt(work, start, number, &seed);
     return outcome == NM_SOLVED ? outcome : nm_ending(work->monitor, first);
 }

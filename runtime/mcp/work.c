@@ -3,9 +3,14 @@
 bool nm_mcp_work_open(nm_mcp_work *work, const nm_mcp *problem, nm_monitor *monitor)
 {
     const nm_index n = problem->size;
-    *work = (nm_mcp_work){.problem = problem, .monitor = monitor, .box = {n, problem->lower, problem->upper}, .n = n, .best_residual = INFINITY};
-    double **const vectors[] = {&work->now.z, &work->now.f, &work->trial.z, &work->trial.f, &work->weights, &work->previous,
-                                &work->spare[0], &work->spare[1], &work->orientation, &work->anchor, &work->best};
+    *work = (nm_mcp_work){.problem = problem,
+                          .monitor = monitor,
+                          .box = {n, problem->lower, problem->upper},
+                          .n = n,
+                          .best_residual = INFINITY};
+    double **const vectors[] = {&work->now.z,       &work->now.f,    &work->trial.z,  &work->trial.f,
+                                &work->weights,     &work->previous, &work->spare[0], &work->spare[1],
+                                &work->orientation, &work->anchor,   &work->best};
     for (size_t i = 0; i < sizeof vectors / sizeof *vectors; i++)
         *vectors[i] = nm_new_doubles(&work->arena, n);
     work->jacobian = nm_csc_with(&problem->jacobian, nm_new_doubles(&work->arena, nm_csc_count(&problem->jacobian)));
@@ -154,7 +159,8 @@ bool nm_mcp_start(nm_mcp_work *work, const double *z, bool weighted)
     if (!smooth) {
         const bool done = assess(work, now) && (nm_mcp_is_solved(work) || !work->monitor->options->max_iterations);
         nm_copy(work->n, now->z, work->previous);
-        if (done || !work->monitor->options->max_iterations || !nm_find_defined(work->box, is_defined, work, now->z, work->spare[0]))
+        if (done || !work->monitor->options->max_iterations ||
+            !nm_find_defined(work->box, is_defined, work, now->z, work->spare[0]))
             return done;
         nm_copy(work->n, work->spare[1], now->f);
     }

@@ -28,7 +28,8 @@ static void set_box(nm_barrier *it)
 bool nm_barrier_open(nm_barrier *it, nm_nlp_work *work, double mu)
 {
     *it = (nm_barrier){.work = work, .size = work->n + work->m, .mu = mu};
-    double **const vectors[] = {&it->lower, &it->upper, &it->v, &it->trial, &it->slope, &it->curvature, &it->diagonal, &it->step};
+    double **const vectors[] = {&it->lower, &it->upper,     &it->v,        &it->trial,
+                                &it->slope, &it->curvature, &it->diagonal, &it->step};
     for (size_t i = 0; i < sizeof vectors / sizeof *vectors; i++)
         *vectors[i] = nm_new_doubles(&it->arena, it->size);
     it->c = nm_new_doubles(&it->arena, work->m);
@@ -83,7 +84,8 @@ bool nm_barrier_start(nm_barrier *it)
     for (int try = 0; try < 3 && !inside; try++) {
         nm_copy(work->n, work->now.x, work->trial.x);
         nm_push_inside(work->box, margin * pow(1e-2, try), work->trial.x);
-        inside = memcmp(work->trial.x, work->now.x, (size_t)work->n * sizeof(double)) == 0 || (nm_nlp_evaluate(work, &work->trial) && nm_nlp_accept(work));
+        inside = memcmp(work->trial.x, work->now.x, (size_t)work->n * sizeof(double)) == 0 ||
+                 (nm_nlp_evaluate(work, &work->trial) && nm_nlp_accept(work));
     }
     if (!inside)
         return false;
@@ -126,7 +128,8 @@ void nm_barrier_linearise(nm_barrier *it)
     nm_fill(it->size, 0, it->curvature);
     for (const nm_bound *bound = it->bounds; bound < it->bounds + it->bound_count; bound++) {
         const double inverse = 1 / nm_gap(bound, it->v);
-        it->slope[bound->variable] += bound->sign * (it->mu * damping_of(it, bound) - (it->mu + bound->extra) * inverse);
+        it->slope[bound->variable] +=
+            bound->sign * (it->mu * damping_of(it, bound) - (it->mu + bound->extra) * inverse);
         it->curvature[bound->variable] += bound->multiplier * inverse;
     }
     for (nm_index i = 0; i < work->m; i++)
@@ -199,7 +202,8 @@ bool nm_barrier_accept(nm_barrier *it, const double *step)
         return false;
     const double length = nm_barrier_dual_reach(it, step);
     for (nm_bound *bound = it->bounds; bound < it->bounds + it->bound_count; bound++) {
-        const double central = it->mu / nm_gap(bound, it->trial), moved = bound->multiplier + length * nm_multiplier_change(it, bound, step);
+        const double central = it->mu / nm_gap(bound, it->trial),
+                     moved = bound->multiplier + length * nm_multiplier_change(it, bound, step);
         bound->multiplier = nm_clamp(moved, central / MULTIPLIER_SPREAD, central * MULTIPLIER_SPREAD);
         bound->extra = 0;
     }

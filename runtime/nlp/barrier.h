@@ -47,7 +47,8 @@ static inline double nm_gap(const nm_bound *bound, const double *v)
 /* The change of a bound's multiplier that goes with a step. */
 static inline double nm_multiplier_change(const nm_barrier *it, const nm_bound *bound, const double *step)
 {
-    return (it->mu + bound->extra - bound->multiplier * bound->sign * step[bound->variable]) / nm_gap(bound, it->v) - bound->multiplier;
+    return (it->mu + bound->extra - bound->multiplier * bound->sign * step[bound->variable]) / nm_gap(bound, it->v) -
+           bound->multiplier;
 }
 
 /* The sum of |c|, and f with the barrier terms, for the slacks in v and the values at `point`. */

@@ -12,7 +12,8 @@ static void build_pattern(nm_box_form *form, nm_arena *arena)
     const nm_csc *hessian = &form->work->hessian, *jacobian = &form->work->jacobian;
     const nm_index n = form->work->n;
     nm_positions positions;
-    nm_positions_open(&positions, 2 * (int64_t)nm_csc_count(hessian) + 4 * (int64_t)nm_csc_count(jacobian) + form->size);
+    nm_positions_open(&positions,
+                      2 * (int64_t)nm_csc_count(hessian) + 4 * (int64_t)nm_csc_count(jacobian) + form->size);
     for (nm_index i = 0; i < form->size; i++)
         nm_positions_add(&positions, i, i);
     for (nm_index j = 0; j < n; j++) {
@@ -34,8 +35,11 @@ static void build_pattern(nm_box_form *form, nm_arena *arena)
 void nm_box_form_build(nm_box_form *form, const nm_nlp_work *work, nm_arena *arena)
 {
     const int64_t room = work->n + 2 * (int64_t)work->m;
-    *form = (nm_box_form){.work = work, .size = work->n, .row_of = nm_new_indices(arena, room - work->n),
-                          .lower = nm_new_doubles(arena, room), .upper = nm_new_doubles(arena, room)};
+    *form = (nm_box_form){.work = work,
+                          .size = work->n,
+                          .row_of = nm_new_indices(arena, room - work->n),
+                          .lower = nm_new_doubles(arena, room),
+                          .upper = nm_new_doubles(arena, room)};
     if (arena->failed)
         return;
     nm_copy(work->n, work->box.lower, form->lower);
@@ -68,7 +72,8 @@ void nm_box_form_matrix(const nm_box_form *form, double *values)
         values[place[0]] = values[place[1]] = hessian->value[k];
     for (nm_index i = n; i < form->size; i++) {
         values[form->diagonal[i]] = 0;
-        for (nm_index k = jacobian->start[form->row_of[i - n]]; k < jacobian->start[form->row_of[i - n] + 1]; k++, place += 2) {
+        for (nm_index k = jacobian->start[form->row_of[i - n]]; k < jacobian->start[form->row_of[i - n] + 1];
+             k++, place += 2) {
             values[place[0]] = jacobian->value[k];
             values[place[1]] = -jacobian->value[k];
         }

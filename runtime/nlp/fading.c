@@ -9,7 +9,9 @@ static double find_heading(const nm_nlp_work *work, double *step)
 {
     const bool moved = memcmp(work->now.x, work->previous, (size_t)work->n * sizeof(double)) != 0;
     for (nm_index j = 0; j < work->n; j++)
-        step[j] = moved ? work->now.x[j] - work->previous[j] : work->lagrangian[j] != 0 ? copysign(work->now.x[j], -work->lagrangian[j]) : 0;
+        step[j] = moved                      ? work->now.x[j] - work->previous[j]
+                  : work->lagrangian[j] != 0 ? copysign(work->now.x[j], -work->lagrangian[j])
+                                             : 0;
     return nm_keep_outbound(work->box, work->now.x, step);
 }
 
@@ -25,7 +27,8 @@ static bool falls_for_ever(nm_nlp_work *work, const double *step, double reach)
         if (!nm_nlp_evaluate(work, &work->trial))
             break;
         const double noise = 1e-14 * fabs(objective), slack = tolerance + 1e-14 * nm_largest(work->n, work->trial.x);
-        if (work->trial.f >= objective + (probe ? noise + 1e-300 : -noise) || work->trial.violation > work->now.violation + slack)
+        if (work->trial.f >= objective + (probe ? noise + 1e-300 : -noise) ||
+            work->trial.violation > work->now.violation + slack)
             return false;
         objective = work->trial.f;
     }
@@ -49,7 +52,8 @@ static bool row_hangs_far_out(const nm_nlp_work *work, nm_index i)
  * nor small beside its curvature, when doubling its variable would still lower the objective visibly. */
 static bool hangs_far_out(nm_nlp_work *work)
 {
-    const double *x = work->now.x, visible = work->monitor->options->tolerance * nm_max(fabs(work->now.f), work->weight);
+    const double *x = work->now.x,
+                 visible = work->monitor->options->tolerance * nm_max(fabs(work->now.f), work->weight);
     bool curved = false;
     if (nm_largest(work->n, x) < NM_FAR_OUT)
         return false;
@@ -58,7 +62,8 @@ static bool hangs_far_out(nm_nlp_work *work)
             return true;
     for (nm_index j = 0; j < work->n; j++) {
         const double slope = fabs(work->lagrangian[j]), gain = -work->lagrangian[j] * x[j];
-        if (fabs(x[j]) < NM_FAR_OUT || gain <= visible || isfinite(x[j] > 0 ? work->box.upper[j] : work->box.lower[j]) || fabs(work->gradient[j]) > 100 * slope)
+        if (fabs(x[j]) < NM_FAR_OUT || gain <= visible ||
+            isfinite(x[j] > 0 ? work->box.upper[j] : work->box.lower[j]) || fabs(work->gradient[j]) > 100 * slope)
             continue;
         if (!curved)
             nm_nlp_curve(work, 1, work->y);
@@ -100,7 +105,8 @@ nm_outcome nm_nlp_confirm(nm_nlp_work *work)
     const bool hangs = hangs_far_out(work);
     if (work->monitor->options->method > NM_METHOD_PATH)
         return hangs ? NM_UNBOUNDED : NM_SOLVED;
-    if (!hangs && (!nm_keep_running(work->box, work->now.x, work->spare[1]) || work->error <= NM_SLOW_RATE * work->previous_error))
+    if (!hangs && (!nm_keep_running(work->box, work->now.x, work->spare[1]) ||
+                   work->error <= NM_SLOW_RATE * work->previous_error))
         return NM_SOLVED;
     nm_arena arena = {0};
     double *pace = nm_new_doubles(&arena, 2 * (int64_t)work->n);
@@ -119,7 +125,8 @@ bool nm_nlp_is_diverging(nm_nlp_work *work)
     const double size = nm_largest(work->n, work->now.x);
     if (size > NM_FAR_AWAY || (work->now.f < -1e10 * NM_FAR_AWAY && work->infeasibility <= 1))
         return true;
-    if (size < 1e8 || work->now.violation > work->monitor->options->tolerance + 1e-14 * size || work->previous_error == INFINITY)
+    if (size < 1e8 || work->now.violation > work->monitor->options->tolerance + 1e-14 * size ||
+        work->previous_error == INFINITY)
         return false;
     const double reach = find_heading(work, work->spare[1]);
     return reach > 0 && falls_for_ever(work, work->spare[1], reach);

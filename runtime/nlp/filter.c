@@ -67,7 +67,8 @@ static bool falls_enough(nm_filter_step step, double length, nm_score to)
 bool nm_filter_accepts(const nm_filter *filter, nm_filter_step step, double length, nm_score to)
 {
     const nm_score needed = with_margins(step.from);
-    if (!isfinite(to.objective) || !nm_filter_admits(filter, to) || to.objective - step.from.objective > 1e5 * fmax(10, fabs(step.from.objective)))
+    if (!isfinite(to.objective) || !nm_filter_admits(filter, to) ||
+        to.objective - step.from.objective > 1e5 * fmax(10, fabs(step.from.objective)))
         return false;
     if (step.from.violation <= filter->least_violation && serves_objective(step, length))
         return falls_enough(step, length, to);

@@ -69,9 +69,11 @@ static void predict(interior *job)
         bound->extra = 0;
     nm_barrier_linearise(it);
     nm_barrier_solve(it, it->work->lagrangian, it->work->y, it->c);
-    const double primal = nm_barrier_reach(it, it->step), dual = nm_barrier_dual_reach(it, it->step), ratio = mean_product(it, primal, dual) / mean;
+    const double primal = nm_barrier_reach(it, it->step), dual = nm_barrier_dual_reach(it, it->step),
+                 ratio = mean_product(it, primal, dual) / mean;
     for (nm_bound *bound = it->bounds; bound < it->bounds + it->bound_count; bound++)
-        bound->extra = -nm_min(primal, dual) * bound->sign * it->step[bound->variable] * nm_multiplier_change(it, bound, it->step);
+        bound->extra =
+            -nm_min(primal, dual) * bound->sign * it->step[bound->variable] * nm_multiplier_change(it, bound, it->step);
     it->mu = nm_clamp(nm_min(nm_max(ratio * ratio * ratio, 1e-3), 1) * mean, job->least_mu, MOST_MU);
     it->filter.count = job->objectives.count = 0;
     nm_barrier_linearise(it);
@@ -137,7 +139,8 @@ static double correct(interior *job, nm_filter_step step, double first_length)
 {
     nm_barrier *it = &job->barrier;
     nm_nlp_work *work = it->work;
-    double length = first_length, violation = nm_barrier_score(it, it->trial, &work->trial).violation, before = INFINITY;
+    double length = first_length, violation = nm_barrier_score(it, it->trial, &work->trial).violation,
+           before = INFINITY;
     nm_copy(work->m, it->c, job->c);
     for (int k = 0; k < CORRECTIONS && violation < 0.99 * before && (k || violation > step.from.violation); k++) {
         for (nm_index i = 0; i < work->m; i++)
@@ -160,7 +163,8 @@ static double search_step(interior *job)
 {
     nm_barrier *it = &job->barrier;
     nm_nlp_work *work = it->work;
-    nm_filter_step step = {nm_barrier_score(it, it->v, &work->now), nm_dot(work->n, work->gradient, job->step) + nm_dot(it->size, it->slope, job->step), 0};
+    nm_filter_step step = {nm_barrier_score(it, it->v, &work->now),
+                           nm_dot(work->n, work->gradient, job->step) + nm_dot(it->size, it->slope, job->step), 0};
     for (const nm_bound *bound = it->bounds; job->adapting && bound < it->bounds + it->bound_count; bound++)
         step.slope += bound->extra * bound->sign * job->step[bound->variable] / nm_gap(bound, it->v);
     if (step.from.violation > it->filter.least_violation)
@@ -168,8 +172,10 @@ static double search_step(interior *job)
     nm_remember(&job->objectives, step.from.objective);
     step.allowance = nm_reference(&job->objectives) - step.from.objective;
     const double reach = nm_barrier_reach(it, job->step), shortest = nm_filter_shortest(&it->filter, step);
-    /* A full step is taken untested when rounding hides its effect, or when the filter has long held the steps short. */
-    const bool hidden = fabs(step.slope) <= 1e-12 * fabs(step.from.objective) && work->infeasibility <= work->monitor->options->tolerance;
+    /* A full step is taken untested when rounding hides its effect, or when the filter has long held the steps short.
+     */
+    const bool hidden = fabs(step.slope) <= 1e-12 * fabs(step.from.objective) &&
+                        work->infeasibility <= work->monitor->options->tolerance;
     job->jammed_steps = reach < 0.02 && it->shift == 0 ? job->jammed_steps + 1 : 0;
     if (job->short_steps >= SHORT_STEPS) {
         it->filter.count = 0;
@@ -179,8 +185,11 @@ static double search_step(interior *job)
         const double length = ldexp(reach, -level);
         if (!nm_barrier_try(it, job->step, length))
             continue;
-        const bool harmless = level == 0 && hidden && work->trial.f <= work->now.f + 1e-9 * fabs(work->now.f) && work->trial.violation <= it->filter.least_violation;
-        const double taken = (harmless ? nm_barrier_accept(it, job->step) : take(job, step, length, job->step)) ? length : level ? 0 : correct(job, step, length);
+        const bool harmless = level == 0 && hidden && work->trial.f <= work->now.f + 1e-9 * fabs(work->now.f) &&
+                              work->trial.violation <= it->filter.least_violation;
+        const double taken = (harmless ? nm_barrier_accept(it, job->step) : take(job, step, length, job->step)) ? length
+                             : level                                                                            ? 0
+                                     : correct(job, step, length);
         if (taken > 0) {
             job->short_steps = level ? job->short_steps + 1 : 0;
             return taken;

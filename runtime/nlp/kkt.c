@@ -60,7 +60,10 @@ nm_kkt *nm_kkt_create(const nm_csc *hessian, const nm_csc *jacobian, nm_monitor 
 {
     nm_kkt *kkt = calloc(1, sizeof *kkt);
     if (kkt)
-        *kkt = (nm_kkt){.monitor = monitor, .hessian = hessian, .jacobian = jacobian, .n = hessian->columns,
+        *kkt = (nm_kkt){.monitor = monitor,
+                        .hessian = hessian,
+                        .jacobian = jacobian,
+                        .n = hessian->columns,
                         .size = hessian->columns + jacobian->columns};
     return kkt;
 }
@@ -130,7 +133,8 @@ static nm_status factor_regularised(nm_kkt *kkt)
             matrix->value[matrix->start[j]] += amount;
     }
     kkt->monitor->result.factorizations++;
-    const nm_status status = rows ? nm_cholesky_factor_signed(kkt->factors, matrix->value, rows) : nm_cholesky_factor(kkt->factors, matrix->value);
+    const nm_status status = rows ? nm_cholesky_factor_signed(kkt->factors, matrix->value, rows)
+                                  : nm_cholesky_factor(kkt->factors, matrix->value);
     for (nm_index j = 0; j < kkt->size; j++)
         matrix->value[matrix->start[j]] = kkt->exact_diagonal[j];
     return status;
@@ -176,7 +180,8 @@ static bool factor_with_pivoting(nm_kkt *kkt)
     const nm_index *place = kkt->full_place;
     for (nm_index j = 0; j < kkt->size; j++)
         for (nm_index k = matrix->start[j]; k < matrix->start[j + 1]; k++, place += 2)
-            kkt->full.value[place[0]] = kkt->full.value[place[1]] = kkt->scale[matrix->index[k]] * matrix->value[k] * kkt->scale[j];
+            kkt->full.value[place[0]] = kkt->full.value[place[1]] =
+                kkt->scale[matrix->index[k]] * matrix->value[k] * kkt->scale[j];
     kkt->monitor->result.factorizations++;
     if (nm_succeeded(kkt->monitor, nm_lu_factor(kkt->lu, &kkt->full)))
         kkt->lu_state = LU_READY;

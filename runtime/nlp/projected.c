@@ -12,10 +12,12 @@ static double search_along(nm_nlp_work *work, const double *target)
         double slope = 0;
         for (nm_index j = 0; j < work->n; j++) {
             const double x = work->now.x[j];
-            work->trial.x[j] = nm_clamp(level ? x + length * (target[j] - x) : target[j], work->box.lower[j], work->box.upper[j]);
+            work->trial.x[j] =
+                nm_clamp(level ? x + length * (target[j] - x) : target[j], work->box.lower[j], work->box.upper[j]);
             slope += work->gradient[j] * (work->trial.x[j] - x);
         }
-        if (nm_nlp_evaluate(work, &work->trial) && work->trial.f <= work->now.f + 0.01 * nm_min(slope, 0) + 1e-12 * fabs(work->now.f) && nm_nlp_accept(work))
+        if (nm_nlp_evaluate(work, &work->trial) &&
+            work->trial.f <= work->now.f + 0.01 * nm_min(slope, 0) + 1e-12 * fabs(work->now.f) && nm_nlp_accept(work))
             return length;
     }
     return 0;
@@ -33,7 +35,8 @@ static nm_outcome iterate(nm_nlp_work *work, nm_active_set *solver, const nm_csc
         if (!nm_block_solver_is_multigrid(solver->solver) || !nm_may_iterate(work->monitor, true))
             return NM_STALLED;
         const double reduction = nm_max(0.1 * tolerance / work->error, nm_min(work->error, 0.1));
-        const bool found = nm_succeeded(work->monitor, nm_active_set_step(solver, work->now.x, work->gradient, reduction, target));
+        const bool found =
+            nm_succeeded(work->monitor, nm_active_set_step(solver, work->now.x, work->gradient, reduction, target));
         const double length = found && !solver->solver->indefinite ? search_along(work, target) : 0;
         if (length == 0 && (!found || solver->solver->indefinite || solver->changes == 0 || ++failures > MOST_FAILURES))
             return NM_STALLED;
@@ -59,7 +62,8 @@ nm_outcome nm_nlp_crash_projected(nm_nlp_work *work)
         if (!(work->hessian.value[work->hessian.start[j]] > 0))
             return outcome;
     const nm_index *place = nm_csc_mirror(&work->hessian, &arena, &full);
-    if (nm_succeeded(work->monitor, place ? NM_OK : NM_NO_MEMORY) && nm_active_set_open(&solver, &full, work->box, work->monitor))
+    if (nm_succeeded(work->monitor, place ? NM_OK : NM_NO_MEMORY) &&
+        nm_active_set_open(&solver, &full, work->box, work->monitor))
         outcome = iterate(work, &solver, &full, place);
     nm_active_set_close(&solver);
     nm_arena_free(&arena);

@@ -16,7 +16,8 @@ static bool move_to(const conditions *it, const double *z)
 {
     nm_nlp_work *work = it->work;
     nm_copy(work->n, z, work->trial.x);
-    if (memcmp(z, work->now.x, (size_t)work->n * sizeof *z) != 0 && !(nm_nlp_evaluate(work, &work->trial) && nm_nlp_accept(work)))
+    if (memcmp(z, work->now.x, (size_t)work->n * sizeof *z) != 0 &&
+        !(nm_nlp_evaluate(work, &work->trial) && nm_nlp_accept(work)))
         return false;
     nm_box_form_merge(&it->form, z, work->y);
     nm_nlp_assess(work);
@@ -48,7 +49,9 @@ nm_outcome nm_nlp_as_published(nm_nlp_work *work)
 {
     nm_arena arena = {0};
     const bool damped = work->monitor->options->method == NM_METHOD_PAPER;
-    conditions it = {.work = work, .cholesky = damped ? nm_cholesky_create(&work->hessian) : NULL, .added = nm_new_doubles(&arena, work->n)};
+    conditions it = {.work = work,
+                     .cholesky = damped ? nm_cholesky_create(&work->hessian) : NULL,
+                     .added = nm_new_doubles(&arena, work->n)};
     nm_outcome outcome = NM_OUT_OF_MEMORY;
     nm_box_form_build(&it.form, work, &arena);
     double *z = nm_new_doubles(&arena, it.form.size), *previous = nm_new_doubles(&arena, it.form.size);

@@ -36,12 +36,15 @@ static double restoring_step(restoration *job)
     if (!nm_barrier_factor(it, norm, job->damping))
         return 0;
     nm_barrier_solve(it, job->lagrangian, job->y, job->zeros);
-    const double slope = nm_dot(work->n, job->lagrangian, it->step) - nm_dot(work->m, job->y, it->step + work->n) + nm_dot(it->size, it->slope, it->step);
+    const double slope = nm_dot(work->n, job->lagrangian, it->step) - nm_dot(work->m, job->y, it->step + work->n) +
+                         nm_dot(it->size, it->slope, it->step);
     const double merit = merit_at(it, it->v, &work->now, norm), reach = nm_barrier_reach(it, it->step);
     job->promised = -slope / norm;
     for (int level = 0; level < BACKTRACKS; level++) {
         const double length = ldexp(reach, -level);
-        if (nm_barrier_try(it, it->step, length) && merit_at(it, it->trial, &work->trial, norm) <= merit + 1e-4 * length * slope && nm_barrier_accept(it, it->step)) {
+        if (nm_barrier_try(it, it->step, length) &&
+            merit_at(it, it->trial, &work->trial, norm) <= merit + 1e-4 * length * slope &&
+            nm_barrier_accept(it, it->step)) {
             job->damping = level ? nm_min(4 * nm_max(job->damping, it->shift), 1e10) : nm_max(job->damping / 5, 1e-12);
             return length;
         }
@@ -69,12 +72,14 @@ static nm_outcome iterate(restoration *job, double outer_mu)
         it->mu = outer_mu;
         const nm_score score = nm_barrier_score(it, it->v, &work->now);
         it->mu = mu;
-        if (length > 0 && score.violation <= 0.5 * first && (nm_filter_admits(&it->filter, score) || score.violation <= 1e-6 * first))
+        if (length > 0 && score.violation <= 0.5 * first &&
+            (nm_filter_admits(&it->filter, score) || score.violation <= 1e-6 * first))
             return NM_SOLVED;
         const double barrier_share = it->mu * it->bound_count / nm_max(nm_norm(work->m, it->c), 1e-100);
         if (barrier_share > 1e-6 && (length == 0 || job->promised < nm_max(0.1 * barrier_share, 1e-3) || k % 5 == 0))
             it->mu *= 0.2;
-        else if (length == 0 || job->promised < 1e-10 || (k % PATIENCE == 1 && k > 1 && score.violation > 0.999 * recent))
+        else if (length == 0 || job->promised < 1e-10 ||
+                 (k % PATIENCE == 1 && k > 1 && score.violation > 0.999 * recent))
             return work->infeasibility > work->monitor->options->tolerance ? NM_INFEASIBLE : NM_STALLED;
         recent = k % PATIENCE == 1 ? score.violation : recent;
     }
@@ -85,7 +90,8 @@ nm_outcome nm_barrier_restore(nm_barrier *it)
 {
     nm_nlp_work *work = it->work;
     nm_arena arena = {0};
-    restoration job = {it, nm_new_doubles(&arena, work->m), nm_new_doubles(&arena, work->n), nm_new_doubles(&arena, work->m), 0, 0};
+    restoration job = {
+        it, nm_new_doubles(&arena, work->m), nm_new_doubles(&arena, work->n), nm_new_doubles(&arena, work->m), 0, 0};
     const double mu = it->mu, norm = nm_norm(work->m, it->c);
     nm_outcome outcome = NM_OUT_OF_MEMORY;
     if (nm_succeeded(work->monitor, arena.failed ? NM_NO_MEMORY : NM_OK)) {

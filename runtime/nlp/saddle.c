@@ -25,7 +25,8 @@ static void pin_active(const saddle *it)
     const nm_nlp_work *work = it->work;
     const double least = 10 * work->monitor->options->tolerance * work->weight;
     for (nm_index j = 0; j < work->n; j++) {
-        const double push = work->lagrangian[j], gap = gap_to(work->now.x[j], push > 0 ? work->box.lower[j] : work->box.upper[j]);
+        const double push = work->lagrangian[j],
+                     gap = gap_to(work->now.x[j], push > 0 ? work->box.lower[j] : work->box.upper[j]);
         it->pinned[j] = work->box.lower[j] == work->box.upper[j] || (gap <= TIGHT && fabs(push) > least);
     }
     for (nm_index i = 0; i < work->m; i++) {
@@ -63,7 +64,8 @@ static bool blocks(const saddle *it, nm_index i, double sign)
     const nm_box box = row ? work->rows : work->box;
     const nm_index k = row ? i - work->n : i;
     const double rate = sign * it->direction[i];
-    return it->pinned[i] == row && fabs(rate) > 1e-8 && gap_to(row ? work->now.g[k] : work->now.x[k], rate > 0 ? box.upper[k] : box.lower[k]) <= TIGHT;
+    return it->pinned[i] == row && fabs(rate) > 1e-8 &&
+           gap_to(row ? work->now.g[k] : work->now.x[k], rate > 0 ? box.upper[k] : box.lower[k]) <= TIGHT;
 }
 
 /* Evaluates trial.x, and bends it back onto the active constraints. */
@@ -90,12 +92,14 @@ static bool descend(const saddle *it, double sign, double curvature)
     const double price = 2 * nm_largest(work->m, work->y) + 1, merit = work->now.f + price * work->now.violation;
     const double noise = work->monitor->options->tolerance * nm_max(fabs(work->now.f), work->weight);
     for (int level = 0; level < BACKTRACKS; level++) {
-        const double length = ldexp(nm_max(nm_largest(work->n, work->now.x), 1), -level), promised = -0.5 * curvature * length * length;
+        const double length = ldexp(nm_max(nm_largest(work->n, work->now.x), 1), -level),
+                     promised = -0.5 * curvature * length * length;
         if (promised <= noise)
             break;
         nm_copy(work->n, work->now.x, work->trial.x);
         nm_add_scaled(work->n, sign * length, it->direction, work->trial.x);
-        if (settle(it) && work->trial.f + price * work->trial.violation < merit - nm_max(0.01 * promised, noise) && nm_nlp_accept(work))
+        if (settle(it) && work->trial.f + price * work->trial.violation < merit - nm_max(0.01 * promised, noise) &&
+            nm_nlp_accept(work))
             return true;
     }
     return false;
@@ -120,7 +124,8 @@ static bool search(const saddle *it)
     const nm_kkt_terms terms = {.pinned = it->pinned};
     const nm_index size = work->n + work->m;
     pin_active(it);
-    for (int round = 0; round < ROUNDS && !nm_kkt_factor(work->kkt, terms, it->flat) && shift_narrowly(it, terms); round++) {
+    for (int round = 0; round < ROUNDS && !nm_kkt_factor(work->kkt, terms, it->flat) && shift_narrowly(it, terms);
+         round++) {
         const double curvature = find_direction(it);
         double blocked[2] = {0};
         if (!(curvature < 0))
@@ -149,8 +154,8 @@ bool nm_nlp_leave_saddle(nm_nlp_work *work)
         return false;
     nm_arena arena = {0};
     const int64_t size = (int64_t)work->n + work->m;
-    const saddle it = {work, nm_arena_alloc(&arena, (size_t)size, sizeof(bool)), nm_new_doubles(&arena, size), nm_new_doubles(&arena, size),
-                       1e-9 * largest + work->monitor->options->tolerance * work->weight};
+    const saddle it = {work, nm_arena_alloc(&arena, (size_t)size, sizeof(bool)), nm_new_doubles(&arena, size),
+                       nm_new_doubles(&arena, size), 1e-9 * largest + work->monitor->options->tolerance * work->weight};
     const bool left = nm_succeeded(work->monitor, arena.failed ? NM_NO_MEMORY : NM_OK) && search(&it);
     nm_arena_free(&arena);
     if (left)

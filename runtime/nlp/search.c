@@ -25,7 +25,8 @@ static nm_score score_of(const nm_point *point)
 
 static bool may_iterate(const search *it)
 {
-    return it->work->monitor->result.iterations < it->last_iteration && it->sub.effort_left > 0 && nm_may_iterate(it->work->monitor, false);
+    return it->work->monitor->result.iterations < it->last_iteration && it->sub.effort_left > 0 &&
+           nm_may_iterate(it->work->monitor, false);
 }
 
 static bool evaluate_at(const search *it, const double *step, double length)
@@ -42,7 +43,8 @@ static bool correct(search *it, const double *lagrangian)
     const double before = work->trial.violation;
     nm_copy(work->m, work->trial.g, it->g);
     nm_csc_multiply_transposed(&work->jacobian, -1, it->sub.step, it->g);
-    return nm_subproblem_correct(&it->sub, lagrangian, it->g) && evaluate_at(it, it->sub.step, 1) && work->trial.violation < 0.99 * before;
+    return nm_subproblem_correct(&it->sub, lagrangian, it->g) && evaluate_at(it, it->sub.step, 1) &&
+           work->trial.violation < 0.99 * before;
 }
 
 static void adapt_radius(search *it, double length)
@@ -64,11 +66,14 @@ static bool take(search *it, nm_filter_step step, double length)
 static double search_step(search *it)
 {
     nm_nlp_work *work = it->work;
-    const nm_filter_step step = {score_of(&work->now), nm_dot(work->n, work->gradient, it->step), nm_reference(&it->objectives) - work->now.f};
+    const nm_filter_step step = {score_of(&work->now), nm_dot(work->n, work->gradient, it->step),
+                                 nm_reference(&it->objectives) - work->now.f};
     const bool feasible = work->infeasibility <= work->monitor->options->tolerance;
-    const double shortest = nm_max(nm_filter_shortest(&it->filter, step), work->now.violation > it->filter.least_violation ? 1e-4 : 0);
+    const double shortest =
+        nm_max(nm_filter_shortest(&it->filter, step), work->now.violation > it->filter.least_violation ? 1e-4 : 0);
     if (feasible && fabs(step.slope) <= 1e-11 * fabs(work->now.f) && evaluate_at(it, it->step, 1) &&
-        work->trial.f <= work->now.f + 1e-9 * fabs(work->now.f) && work->trial.violation <= it->filter.least_violation && nm_nlp_accept(work))
+        work->trial.f <= work->now.f + 1e-9 * fabs(work->now.f) &&
+        work->trial.violation <= it->filter.least_violation && nm_nlp_accept(work))
         return 1; /* rounding hides the objective's change */
     for (int level = 0; ldexp(1, -level) >= shortest; level++) {
         const double length = ldexp(1, -level);
@@ -76,7 +81,9 @@ static double search_step(search *it)
             continue;
         if (take(it, step, length))
             return length;
-        for (int k = 0; level == 0 && k < CORRECTIONS && (k || work->trial.violation > step.from.violation) && correct(it, work->lagrangian); k++)
+        for (int k = 0; level == 0 && k < CORRECTIONS && (k || work->trial.violation > step.from.violation) &&
+                        correct(it, work->lagrangian);
+             k++)
             if (take(it, step, 1))
                 return 1;
     }
@@ -118,7 +125,8 @@ static double newton_step(search *it)
         length = search_step(it);
         if (work->now.violation > it->filter.least_violation && length == 0)
             return 0;
-        least_shift = nm_max(100 * it->sub.shift, 1e-2 * nm_largest(nm_csc_count(&work->hessian), work->hessian.value) + 1e-4);
+        least_shift =
+            nm_max(100 * it->sub.shift, 1e-2 * nm_largest(nm_csc_count(&work->hessian), work->hessian.value) + 1e-4);
     }
     if (length > 0) {
         move_multipliers(it, length, work->y);
@@ -144,7 +152,9 @@ static double restoring_step(search *it, double *y, double *lagrangian, double *
         const double length = ldexp(1, -level), enough = (1 - 1e-12) * violation - 1e-4 * length * promised;
         if (!evaluate_at(it, it->step, length))
             continue;
-        if ((work->trial.violation < enough || (level == 0 && correct(it, lagrangian) && work->trial.violation < enough)) && nm_nlp_accept(work)) {
+        if ((work->trial.violation < enough ||
+             (level == 0 && correct(it, lagrangian) && work->trial.violation < enough)) &&
+            nm_nlp_accept(work)) {
             *damping = level ? nm_max(it->sub.shift, *damping) * 4 : nm_max(*damping / 8, 1e-10);
             nm_copy(work->m, it->multipliers, y);
             adapt_radius(it, length);
@@ -174,10 +184,12 @@ static nm_outcome restore(search *it)
         const bool feasible = work->infeasibility <= 1e-2 * work->monitor->options->tolerance;
         if (feasible)
             nm_filter_start(&it->filter, 0);
-        if (length > 0 && (feasible || (work->now.violation <= 0.5 * first && nm_filter_admits(&it->filter, score_of(&work->now)))))
+        if (length > 0 &&
+            (feasible || (work->now.violation <= 0.5 * first && nm_filter_admits(&it->filter, score_of(&work->now)))))
             return NM_SOLVED;
         if (length == 0 || (k % PATIENCE == 0 && work->now.violation > 0.999 * recent))
-            return nm_ending(work->monitor, work->infeasibility > work->monitor->options->tolerance ? NM_INFEASIBLE : NM_STALLED);
+            return nm_ending(work->monitor,
+                             work->infeasibility > work->monitor->options->tolerance ? NM_INFEASIBLE : NM_STALLED);
         recent = k % PATIENCE ? recent : work->now.violation;
     }
     return nm_ending(work->monitor, NM_STALLED);
@@ -211,7 +223,9 @@ nm_outcome nm_nlp_search(nm_nlp_work *work, long most_iterations, long most_effo
 {
     if (nm_nlp_is_solved(work))
         return NM_SOLVED;
-    search it = {.work = work, .radius = 10 * nm_max(nm_largest(work->n, work->now.x), 1), .last_iteration = work->monitor->result.iterations + most_iterations};
+    search it = {.work = work,
+                 .radius = 10 * nm_max(nm_largest(work->n, work->now.x), 1),
+                 .last_iteration = work->monitor->result.iterations + most_iterations};
     const bool opened = nm_subproblem_open(&it.sub, work);
     it.step = nm_new_doubles(&it.sub.arena, work->n);
     it.multipliers = nm_new_doubles(&it.sub.arena, work->m);

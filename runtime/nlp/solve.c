@@ -6,8 +6,8 @@
 enum {
     SMALLEST_FOR_CRASH = 100, /* variables and rows; below this, pivots are cheaper than a barrier */
     SMALLEST_FOR_MULTIGRID = 2000,
-    LONGEST_SEARCH = 20000,   /* iterations, before another way is tried */
-    FINISHING_EFFORT = 1000,  /* that the path search gets after a crash, however large the problem */
+    LONGEST_SEARCH = 20000,  /* iterations, before another way is tried */
+    FINISHING_EFFORT = 1000, /* that the path search gets after a crash, however large the problem */
     SADDLES = 20,
     RANDOM_RESTARTS = 6
 };
@@ -46,7 +46,8 @@ static bool settle_on_bounds(solver *it)
             it->held.x[j] = bound;
     }
     for (nm_index i = 0; i < work->m; i++) {
-        const double y = work->y[i], slack = y > 0 ? work->row_upper[i] - work->now.g[i] : work->now.g[i] - work->row_lower[i];
+        const double y = work->y[i],
+                     slack = y > 0 ? work->row_upper[i] - work->now.g[i] : work->now.g[i] - work->row_lower[i];
         if (work->row_lower[i] != work->row_upper[i] && slack > fabs(y))
             it->held.y[i] = 0;
     }
@@ -101,11 +102,15 @@ static nm_outcome find_stationary_point(solver *it)
     uint64_t seed = 1;
     const nm_outcome first = attempt(it, 0, &seed);
     nm_outcome outcome = first;
-    const int attempts = first == NM_EVALUATION_ERROR ? 0 : first == NM_UNBOUNDED ? 2 : it->work.n + it->work.m < 1000 ? 3 + RANDOM_RESTARTS : 4;
+    const int attempts = first == NM_EVALUATION_ERROR     ? 0
+                         : first == NM_UNBOUNDED          ? 2
+                         : it->work.n + it->work.m < 1000 ? 3 + RANDOM_RESTARTS
+                                                          : 4;
     for (int number = 1; number < attempts && outcome != NM_SOLVED && !it->work.monitor->halted; number++)
         outcome = attempt(it, number, &seed);
     const bool feasible = it->work.best.infeasibility <= it->work.monitor->options->tolerance;
-    return outcome == NM_SOLVED ? outcome : nm_ending(it->work.monitor, first == NM_INFEASIBLE && feasible ? NM_STALLED : first);
+    return outcome == NM_SOLVED ? outcome
+                                : nm_ending(it->work.monitor, first == NM_INFEASIBLE && feasible ? NM_STALLED : first);
 }
 
 /* A saddle is given up only for something better: a lower solution, or proof that there is no bottom. */
@@ -114,7 +119,8 @@ static nm_outcome leave_saddles(solver *it)
     nm_nlp_work *work = &it->work;
     for (int k = 0; k < SADDLES && work->monitor->options->max_iterations > 0 && nm_nlp_leave_saddle(work); k++) {
         nm_nlp_log(work, "saddle", NAN, "negative curvature");
-        const nm_outcome outcome = it->may_crash && it->large ? by_crash(it, 1e-4, false) : by_path(it, LONGEST_SEARCH, LONG_MAX);
+        const nm_outcome outcome =
+            it->may_crash && it->large ? by_crash(it, 1e-4, false) : by_path(it, LONGEST_SEARCH, LONG_MAX);
         if (outcome == NM_UNBOUNDED || work->monitor->halted)
             return nm_ending(work->monitor, outcome);
         if (outcome != NM_SOLVED || work->now.f / work->weight >= it->solution.objective)

@@ -72,7 +72,8 @@ static nm_path_event trace(nm_subproblem *sub, const double *lagrangian, const d
     nm_box_form_function(form, lagrangian, g, sub->f);
     if (!nm_path_begin_at_origin(sub->path, sub->f))
         return NM_PATH_SINGULAR;
-    const nm_path_event event = nm_path_trace(sub->path, false, (long)nm_min(sub->effort_left, 2000 + 20.0 * form->size));
+    const nm_path_event event =
+        nm_path_trace(sub->path, false, (long)nm_min(sub->effort_left, 2000 + 20.0 * form->size));
     sub->effort_left -= sub->path->effort;
     if (event == NM_PATH_END)
         read_end(sub, g);
@@ -93,18 +94,21 @@ static void regularise(nm_subproblem *sub, nm_path_event event)
     sub->shift = nm_max(nm_max(8 * sub->shift, sub->last_shift / 4), 1e-8);
 }
 
-bool nm_subproblem_solve(nm_subproblem *sub, const double *lagrangian, const double *y, double least_shift, double radius)
+bool nm_subproblem_solve(nm_subproblem *sub, const double *lagrangian, const double *y, double least_shift,
+                         double radius)
 {
     nm_nlp_work *work = sub->work;
     double longest = INFINITY;
     centre_box(sub, y);
     sub->dual_shift = 0;
     sub->shift = nm_kkt_convexify(work->kkt, (nm_kkt_terms){.pinned = sub->pinned}, least_shift);
-    for (int try = 0; try < MOST_TRIES && sub->shift >= 0 && sub->effort_left > 0 && !nm_must_stop(work->monitor); try++) {
+    for (int try = 0; try < MOST_TRIES && sub->shift >= 0 && sub->effort_left > 0 && !nm_must_stop(work->monitor);
+         try++) {
         const nm_path_event event = trace(sub, lagrangian, work->now.g);
         const double length = event == NM_PATH_END ? nm_largest(work->n, sub->step) : INFINITY;
         /* A step that the constraints dictate does not shrink with the shift. */
-        if (event == NM_PATH_END && (length <= radius || (sub->shift == 0 && length <= 1e6 * radius) || length > 0.8 * longest)) {
+        if (event == NM_PATH_END &&
+            (length <= radius || (sub->shift == 0 && length <= 1e6 * radius) || length > 0.8 * longest)) {
             sub->last_shift = sub->shift > 1e-8 ? sub->shift : sub->last_shift / 4;
             return true;
         }
@@ -124,6 +128,8 @@ void nm_subproblem_point(const nm_subproblem *sub, const double *step, double le
     const nm_nlp_work *work = sub->work;
     for (nm_index j = 0; j < work->n; j++) {
         const double s = length * step[j], lower = work->box.lower[j], upper = work->box.upper[j];
-        work->trial.x[j] = s <= sub->lower[j] ? lower : s >= sub->upper[j] ? upper : nm_clamp(work->now.x[j] + s, lower, upper);
+        work->trial.x[j] = s <= sub->lower[j]   ? lower
+                           : s >= sub->upper[j] ? upper
+                                                : nm_clamp(work->now.x[j] + s, lower, upper);
     }
 }

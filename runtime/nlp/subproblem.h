@@ -32,7 +32,8 @@ void nm_subproblem_close(nm_subproblem *sub);
 
 /* Solves it for the work's Hessian and the given gradient of the Lagrangian with multipliers y. The
  * shift starts at `least_shift` and, unless it is 0, also grows until the step is within `radius`. */
-bool nm_subproblem_solve(nm_subproblem *sub, const double *lagrangian, const double *y, double least_shift, double radius);
+bool nm_subproblem_solve(nm_subproblem *sub, const double *lagrangian, const double *y, double least_shift,
+                         double radius);
 
 /* Solves it again with the rows' values replaced by g. */
 bool nm_subproblem_correct(nm_subproblem *sub, const double *lagrangian, const double *g);

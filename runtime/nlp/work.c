@@ -9,11 +9,17 @@
 bool nm_nlp_work_open(nm_nlp_work *work, const nm_program *program, nm_monitor *monitor)
 {
     const nm_index n = program->variables, m = program->rows;
-    *work = (nm_nlp_work){.program = program, .monitor = monitor, .n = n, .m = m, .box = {n, program->lower, program->upper},
+    *work = (nm_nlp_work){.program = program,
+                          .monitor = monitor,
+                          .n = n,
+                          .m = m,
+                          .box = {n, program->lower, program->upper},
                           .best = {.objective = INFINITY, .infeasibility = INFINITY, .error = INFINITY}};
     nm_arena *arena = &work->arena;
-    double **const by_variable[] = {&work->now.x, &work->trial.x, &work->previous, &work->gradient, &work->lagrangian, &work->best.x};
-    double **const by_row[] = {&work->now.g, &work->trial.g, &work->y, &work->row_scale, &work->row_lower, &work->row_upper, &work->best.y};
+    double **const by_variable[] = {&work->now.x,    &work->trial.x,    &work->previous,
+                                    &work->gradient, &work->lagrangian, &work->best.x};
+    double **const by_row[] = {&work->now.g,     &work->trial.g,   &work->y,     &work->row_scale,
+                               &work->row_lower, &work->row_upper, &work->best.y};
     for (size_t i = 0; i < sizeof by_variable / sizeof *by_variable; i++)
         *by_variable[i] = nm_new_doubles(arena, n);
     for (size_t i = 0; i < sizeof by_row / sizeof *by_row; i++)
@@ -119,7 +125,9 @@ static void set_scaling(nm_nlp_work *work, bool scaled)
     work->weight = scaled ? scale_for(nm_largest(work->n, work->gradient)) : 1;
     work->rows_scaled = false;
     for (nm_index i = 0; i < work->m; i++) {
-        const double scale = scaled ? scale_for(nm_largest(jacobian->start[i + 1] - jacobian->start[i], jacobian->value + jacobian->start[i])) : 1;
+        const double scale = scaled ? scale_for(nm_largest(jacobian->start[i + 1] - jacobian->start[i],
+                                                           jacobian->value + jacobian->start[i]))
+                                    : 1;
         work->row_scale[i] = scale;
         work->row_lower[i] = scale * work->program->row_lower[i];
         work->row_upper[i] = scale * work->program->row_upper[i];
@@ -132,8 +140,10 @@ bool nm_nlp_start(nm_nlp_work *work, const double *x, const double *y, bool scal
     set_scaling(work, false);
     nm_copy(work->n, x, work->now.x);
     nm_project(work->box, work->now.x);
-    const bool may_move = work->monitor->options->max_iterations > 0 && work->monitor->options->method <= NM_METHOD_PATH;
-    if (!is_defined(work, work->now.x) && !(may_move && nm_find_defined(work->box, is_defined, work, work->now.x, work->spare[0])))
+    const bool may_move =
+        work->monitor->options->max_iterations > 0 && work->monitor->options->method <= NM_METHOD_PATH;
+    if (!is_defined(work, work->now.x) &&
+        !(may_move && nm_find_defined(work->box, is_defined, work, work->now.x, work->spare[0])))
         return false;
     work->now.f = work->trial.f;
     nm_copy(work->m, work->trial.g, work->now.g);
@@ -178,8 +188,9 @@ static void keep_if_best(nm_nlp_work *work)
 {
     const double tolerance = work->monitor->options->tolerance;
     const nm_answer *best = &work->best;
-    if (best->infeasibility <= tolerance ? work->infeasibility <= tolerance && work->now.f / work->weight <= best->objective
-                                         : work->infeasibility <= best->infeasibility)
+    if (best->infeasibility <= tolerance
+            ? work->infeasibility <= tolerance && work->now.f / work->weight <= best->objective
+            : work->infeasibility <= best->infeasibility)
         nm_nlp_save(work, &work->best);
 }
 
@@ -195,7 +206,8 @@ void nm_nlp_assess(nm_nlp_work *work)
     }
     const double slope = nm_max(nm_largest(work->n, sizes), work->weight);
     for (nm_index i = 0; i < work->m; i++) {
-        const double y = work->y[i], g = work->now.g[i] / work->row_scale[i], lower = program->row_lower[i], upper = program->row_upper[i];
+        const double y = work->y[i], g = work->now.g[i] / work->row_scale[i], lower = program->row_lower[i],
+                     upper = program->row_upper[i];
         double steepest = work->row_scale[i];
         for (nm_index k = jacobian->start[i]; y != 0 && k < jacobian->start[i + 1]; k++) {
             const nm_index j = jacobian->index[k];
@@ -208,7 +220,8 @@ void nm_nlp_assess(nm_nlp_work *work)
             error = nm_max(unbalanced(-y * steepest / slope, g, lower, upper), error);
     }
     for (nm_index j = 0; j < work->n; j++)
-        error = nm_max(unbalanced(work->lagrangian[j] / sizes[j], work->now.x[j], program->lower[j], program->upper[j]), error);
+        error = nm_max(unbalanced(work->lagrangian[j] / sizes[j], work->now.x[j], program->lower[j], program->upper[j]),
+                       error);
     work->infeasibility = infeasibility;
     work->error = nm_all_finite(work->n, work->lagrangian) ? nm_max(error, infeasibility) : INFINITY;
     keep_if_best(work);

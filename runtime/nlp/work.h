@@ -31,14 +31,14 @@ typedef struct {
 
     nm_point now, trial;
     double *y;
-    double *previous; /* x before the latest step */
+    double *previous;              /* x before the latest step */
     double *gradient, *lagrangian; /* of f and of f + y'g, at `now` */
     nm_csc jacobian, hessian;
     double *spare[2]; /* n + m each */
 
     double infeasibility, error; /* at `now`, after nm_nlp_assess; the error covers all the conditions */
     double previous_error;
-    bool curves_up;              /* the latest step needed no change of the Hessian */
+    bool curves_up; /* the latest step needed no change of the Hessian */
     nm_answer best;
     struct nm_kkt *kkt;
 } nm_nlp_work;

@@ -30,7 +30,14 @@ static void the_csv_example_fills_its_model(void)
     ASSERT_CONTAINS(run.out, "rye 1.5 4 crème fraîche 2.25 10\n");
 }
 
+/* (price - 2) + (price - 5) = 20 - price */
+static void the_translated_market_clears(void)
+{
+    ASSERT_CLOSE(json_number(SOLVE(example("docs/from-ampl-and-gams.md", "ampl", 0)).out, "price"), 9, 1e-6);
+}
+
 int main(void)
 {
-    return RUN_TESTS(TEST(the_language_examples_solve), TEST(the_csv_example_fills_its_model));
+    return RUN_TESTS(TEST(the_language_examples_solve), TEST(the_csv_example_fills_its_model),
+                     TEST(the_translated_market_clears));
 }

@@ -12,7 +12,8 @@ static void check_files(nm_session *session, void *argument)
 {
     char model[] = "m.mod", data[] = "d.dat", sheet[] = "d.csv";
     session->model.context.byte_limit = 1 << 25; /* large models are slow, and no more revealing */
-    nm_parse_arguments(&session->model.context, NM_CHECKING, *(int *)argument, (char *[]){model, data, sheet}, &session->arguments);
+    nm_parse_arguments(&session->model.context, NM_CHECKING, *(int *)argument, (char *[]){model, data, sheet},
+                       &session->arguments);
     nm_session_load(session, NM_FROM_MODEL);
     nm_emit_source(&session->model, (nm_emission){"m", true, true}, &session->text);
     nm_check(session);

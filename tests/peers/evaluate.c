@@ -17,7 +17,8 @@ static double time_library(char *stub)
     X0 = M1zapalloc((size_t)n_var * sizeof(real));
     pfgh_read(file, ASL_findgroups);
     const size_t room = (size_t)sphsetup(-1, 1, n_con > 0, 1) + (size_t)nzc + (size_t)n_var;
-    real *out = M1alloc(room * sizeof(real)), *y = M1alloc((size_t)(n_con + 1) * sizeof(real)), weight = 1, best = INFINITY;
+    real *out = M1alloc(room * sizeof(real)), *y = M1alloc((size_t)(n_con + 1) * sizeof(real)), weight = 1,
+         best = INFINITY;
     nm_fill(n_con, 1, y);
     for (int round = 0; round < ROUNDS; round++) {
         X0[0] += 1e-3;
@@ -39,7 +40,8 @@ static bool time_ours(void *self)
     nm_solution_pose(&session->solution, &options);
     nm_form *form = &session->solution.form;
     const nm_program *program = &form->program;
-    double *gradient = nm_new_doubles(&form->arena, program->variables), *hessian = nm_new_doubles(&form->arena, nm_csc_count(&program->hessian)), best = INFINITY;
+    double *gradient = nm_new_doubles(&form->arena, program->variables),
+           *hessian = nm_new_doubles(&form->arena, nm_csc_count(&program->hessian)), best = INFINITY;
     nm_fill(program->rows, 1, form->multipliers);
     for (int round = 0; round < ROUNDS; round++) {
         form->point[0] += 1e-3;
@@ -55,7 +57,8 @@ static bool time_ours(void *self)
 static void run(nm_session *session, void *argument)
 {
     char **argv = argument, option[] = "--set";
-    nm_parse_arguments(&session->model.context, NM_SOLVING, 3, (char *[]){argv[2], option, argv[3]}, &session->arguments);
+    nm_parse_arguments(&session->model.context, NM_SOLVING, 3, (char *[]){argv[2], option, argv[3]},
+                       &session->arguments);
     nm_session_load(session, NM_FROM_MODEL);
     nm_load_kernels(session);
     nm_model_run(&session->model, &(nm_host){session, time_ours, NULL});

@@ -33,8 +33,9 @@ static int number_of(const char *file, const char *name)
 
 static void test_program(void)
 {
-    ASL *asl = exported("var lin >= 1 := 2; var x := 3; var y >= -1, <= 4, := 0.5; var k := 7; var unused; var d = x * y + 1;"
-                        "maximize f: d^2 + k * lin + 5; plain: 1 <= lin + 2 * x + 3 <= 9; bent: exp(y) / x = k; fix k;");
+    ASL *asl =
+        exported("var lin >= 1 := 2; var x := 3; var y >= -1, <= 4, := 0.5; var k := 7; var unused; var d = x * y + 1;"
+                 "maximize f: d^2 + k * lin + 5; plain: 1 <= lin + 2 * x + 3 <= 9; bent: exp(y) / x = k; fix k;");
     const int x = number_of("stub.col", "x"), y = number_of("stub.col", "y"), lin = number_of("stub.col", "lin");
     const int plain = number_of("stub.row", "plain"), bent = number_of("stub.row", "bent");
     real gradient[MOST], rows[MOST];
@@ -56,24 +57,32 @@ static void test_operators(void)
     const struct {
         const char *text;
         double value;
-    } cases[] = {{"x - y * x + x / y", x - y * x + x / y}, {"x^y + y mod x + (y less x)", pow(x, y) + fmod(y, x) + y - x},
-                 {"min(x, y) + 2 * max(x, y, 1) + abs(x - y)", x + 2 * y + y - x}, {"floor(y) + ceil(y) + round(y) + trunc(y)", 6},
-                 {"sin(x) + 2*cos(x) + 3*tan(x) + 4*asin(x) + 5*acos(x) + 6*atan(x)", sin(x) + 2 * cos(x) + 3 * tan(x) + 4 * asin(x) + 5 * acos(x) + 6 * atan(x)},
-                 {"sinh(x) + 2*cosh(x) + 3*tanh(x) + 4*asinh(x) + 5*acosh(y) + 6*atanh(x)", sinh(x) + 2 * cosh(x) + 3 * tanh(x) + 4 * asinh(x) + 5 * acosh(y) + 6 * atanh(x)},
+    } cases[] = {{"x - y * x + x / y", x - y * x + x / y},
+                 {"x^y + y mod x + (y less x)", pow(x, y) + fmod(y, x) + y - x},
+                 {"min(x, y) + 2 * max(x, y, 1) + abs(x - y)", x + 2 * y + y - x},
+                 {"floor(y) + ceil(y) + round(y) + trunc(y)", 6},
+                 {"round(-y) + 10 * trunc(-y) + 100 * (-y div x)", -212},
+                 {"sin(x) + 2*cos(x) + 3*tan(x) + 4*asin(x) + 5*acos(x) + 6*atan(x)",
+                  sin(x) + 2 * cos(x) + 3 * tan(x) + 4 * asin(x) + 5 * acos(x) + 6 * atan(x)},
+                 {"sinh(x) + 2*cosh(x) + 3*tanh(x) + 4*asinh(x) + 5*acosh(y) + 6*atanh(x)",
+                  sinh(x) + 2 * cosh(x) + 3 * tanh(x) + 4 * asinh(x) + 5 * acosh(y) + 6 * atanh(x)},
                  {"sqrt(y) + 2*log(y) + 3*log10(y) + atan2(x, -y)", sqrt(y) + 2 * log(y) + 3 * log10(y) + atan2(x, -y)},
-                 {"(if x < y and not x >= 1 then x else y) + (if x > y or x = 2 then 5)", x}, {"prod {i in 1..3} (x + i)", 1.6 * 2.6 * 3.6}};
+                 {"(if x < y and not x >= 1 then x else y) + (if x > y or x = 2 then 5)", x},
+                 {"prod {i in 1..3} (x + i)", 1.6 * 2.6 * 3.6}};
     for (size_t i = 0; i < sizeof cases / sizeof *cases; i++) {
         ASL *asl = exported(format("var x := 0.6; var y := 1.7; minimize f: %s;", cases[i].text));
         check_close(objval(0, X0, NULL), cases[i].value, 1e-13, cases[i].text, __FILE__, __LINE__);
         ASL_free(&asl);
     }
-    ASSERT_CONTAINS(NORMAP("export", write_file("m.mod", "var x; minimize f: erf(x);"), "-o", "stub").err, "m.mod:1:20: error: a .nl file has no way to write 'erf'");
+    ASSERT_CONTAINS(NORMAP("export", write_file("m.mod", "var x; minimize f: erf(x);"), "-o", "stub").err,
+                    "m.mod:1:20: error: a .nl file has no way to write 'erf'");
 }
 
 /* For f = x1^2 + d + e^2 with d = sum of sin(x_i) and e = d + d/2, H_11 = 2 - s + 4.5 (c^2 - d s). */
 static void test_hessian_through_defined_variables(void)
 {
-    ASL *asl = exported("var x {1..40} := 0.3; var d = sum {i in 1..40} sin(x[i]); var e = d + d / 2; minimize f: x[1]^2 + d + e^2;");
+    ASL *asl = exported(
+        "var x {1..40} := 0.3; var d = sum {i in 1..40} sin(x[i]); var e = d + d / 2; minimize f: x[1]^2 + d + e^2;");
     const double s = sin(0.3), c = cos(0.3);
     real gradient[MOST], hessian[MOST * MOST];
     CU_ASSERT(comb > 0);
@@ -91,20 +100,24 @@ static void test_complementarity(void)
     ASL *asl = exported("var a := 2; var b := 1; var c := 4; var d := 3;"
                         "upper: 2 * a >= 1 complements a <= 3; box: 0 <= b <= 5 complements b^2 - c;"
                         "general: c + d >= 1 complements c * d >= 2; plain: d = a + 6;");
-    const int upper = number_of("stub.row", "upper"), box = number_of("stub.row", "box"), general = number_of("stub.row", "general");
+    const int upper = number_of("stub.row", "upper"), box = number_of("stub.row", "box"),
+              general = number_of("stub.row", "general");
     const int link = number_of("stub.row", "general.link"), slack = number_of("stub.col", "general.slack");
     real rows[MOST];
     conval(X0, rows, NULL);
     for (int i = 0; i < n_con; i++)
         rows[i] -= isfinite(LUrhs[i]) ? LUrhs[i] : isfinite(Urhsx[i]) ? Urhsx[i] : 0;
     CU_ASSERT(n_var == 5 && n_con == 5 && n_obj == 0 && n_cc == 3);
-    CU_ASSERT(cvar[upper] == number_of("stub.col", "a") + 1 && cvar[box] == number_of("stub.col", "b") + 1 && cvar[general] == slack + 1 && cvar[link] == 0);
+    CU_ASSERT(cvar[upper] == number_of("stub.col", "a") + 1 && cvar[box] == number_of("stub.col", "b") + 1 &&
+              cvar[general] == slack + 1 && cvar[link] == 0);
     CU_ASSERT(LUv[slack] == 1 && X0[slack] == 7 && Uvx[cvar[upper] - 1] == 3);
-    CU_ASSERT(rows[upper] == -3 && rows[box] == -3 && rows[general] == 10 && rows[link] == 0 && rows[number_of("stub.row", "plain")] == -5);
+    CU_ASSERT(rows[upper] == -3 && rows[box] == -3 && rows[general] == 10 && rows[link] == 0 &&
+              rows[number_of("stub.row", "plain")] == -5);
     ASL_free(&asl);
 }
 
 int main(void)
 {
-    return RUN_TESTS(TEST(test_program), TEST(test_operators), TEST(test_hessian_through_defined_variables), TEST(test_complementarity));
+    return RUN_TESTS(TEST(test_program), TEST(test_operators), TEST(test_hessian_through_defined_variables),
+                     TEST(test_complementarity));
 }

@@ -34,7 +34,8 @@ static Bool constraints(Index n, Number *x, Bool is_new, Index m, Number *values
     return !error;
 }
 
-static Bool jacobian(Index n, Number *x, Bool is_new, Index m, Index count, Index *rows, Index *columns, Number *values, UserDataPtr self)
+static Bool jacobian(Index n, Number *x, Bool is_new, Index m, Index count, Index *rows, Index *columns, Number *values,
+                     UserDataPtr self)
 {
     ASL *asl = self;
     fint error = 0;
@@ -50,7 +51,8 @@ static Bool jacobian(Index n, Number *x, Bool is_new, Index m, Index count, Inde
     return !error;
 }
 
-static Bool hessian(Index n, Number *x, Bool is_new, Number weight, Index m, Number *y, Bool new_y, Index count, Index *rows, Index *columns, Number *values, UserDataPtr self)
+static Bool hessian(Index n, Number *x, Bool is_new, Number weight, Index m, Number *y, Bool new_y, Index count,
+                    Index *rows, Index *columns, Number *values, UserDataPtr self)
 {
     ASL *asl = self;
     (void)x, (void)is_new, (void)new_y, (void)count;
@@ -77,13 +79,15 @@ int main(int argc, char **argv)
     Urhsx = M1alloc((size_t)(n_con + 1) * sizeof(real));
     pfgh_read(file, ASL_findgroups);
     const fint curved = sphsetup(-1, 1, n_con > 0, 1);
-    IpoptProblem problem = CreateIpoptProblem(n_var, LUv, Uvx, n_con, n_con ? LUrhs : NULL, n_con ? Urhsx : NULL, nzc, curved, 0, objective,
-                                              n_con ? constraints : NULL, gradient, n_con ? jacobian : NULL, hessian);
+    IpoptProblem problem =
+        CreateIpoptProblem(n_var, LUv, Uvx, n_con, n_con ? LUrhs : NULL, n_con ? Urhsx : NULL, nzc, curved, 0,
+                           objective, n_con ? constraints : NULL, gradient, n_con ? jacobian : NULL, hessian);
     double value = 0;
     AddIpoptNumOption(problem, "tol", strtod(argv[2], NULL));
     AddIpoptStrOption(problem, "mu_strategy", argv[3]);
     AddIpoptStrOption(problem, "sb", "yes");
     AddIpoptIntOption(problem, "print_level", 0);
     const enum ApplicationReturnStatus status = IpoptSolve(problem, X0, NULL, &value, NULL, NULL, NULL, asl);
-    return print_answer(status == Solve_Succeeded || status == Solved_To_Acceptable_Level, objtype[0] ? -value : value, n_var, X0);
+    return print_answer(status == Solve_Succeeded || status == Solved_To_Acceptable_Level, objtype[0] ? -value : value,
+                        n_var, X0);
 }

@@ -19,7 +19,8 @@ static void check_updates(int n, int pivots, uint64_t seed)
 {
     nm_arena arena = {0};
     const nm_csc matrix = random_matrix(&arena, n, &seed);
-    double *r = nm_new_doubles(&arena, n), *b = nm_new_doubles(&arena, n), *x = nm_new_doubles(&arena, n), *y = nm_new_doubles(&arena, n);
+    double *r = nm_new_doubles(&arena, n), *b = nm_new_doubles(&arena, n), *x = nm_new_doubles(&arena, n),
+           *y = nm_new_doubles(&arena, n);
     nm_index *columns = nm_new_indices(&arena, n);
     int updates = 0;
     for (int i = 0; i < n; i++) {
@@ -102,5 +103,6 @@ static void test_positions_merge_and_sort(void)
 
 int main(void)
 {
-    return RUN_TESTS(TEST(test_updates_on_small_bases), TEST(test_updates_on_a_large_basis), TEST(test_singular_basis_is_reported_and_recovers), TEST(test_positions_merge_and_sort));
+    return RUN_TESTS(TEST(test_updates_on_small_bases), TEST(test_updates_on_a_large_basis),
+                     TEST(test_singular_basis_is_reported_and_recovers), TEST(test_positions_merge_and_sort));
 }

@@ -17,7 +17,8 @@ static void check_case(const char *path, const char *method)
     for (const char *line = text; (line = strstr(line, "# value: ")); line++) {
         const char *name = line + strlen("# value: "), *key = format("%.*s", (int)strcspn(name, " "), name);
         const double value = strtod(name + strlen(key), NULL);
-        check_close(json_number(run.out, key), value, 1e-4 * fmax(1, fabs(value)), format("%s in %s", key, label), __FILE__, __LINE__);
+        check_close(json_number(run.out, key), value, 1e-4 * fmax(1, fabs(value)), format("%s in %s", key, label),
+                    __FILE__, __LINE__);
     }
     for (const char *line = text; (line = strstr(line, "# mentions: ")); line++) {
         const char *words = line + strlen("# mentions: ");

@@ -29,7 +29,8 @@ static nm_csc random_symmetric(nm_arena *arena, int which, double diagonal, int 
 }
 
 /* The latest factors solve (A + diag(added)) x = b with a small backward error. */
-static void check_solves(nm_cholesky *factors, const nm_csc *matrix, const double *added, nm_arena *arena, uint64_t *seed)
+static void check_solves(nm_cholesky *factors, const nm_csc *matrix, const double *added, nm_arena *arena,
+                         uint64_t *seed)
 {
     const int n = matrix->columns;
     double *x = nm_new_doubles(arena, n), *b = nm_new_doubles(arena, n);
@@ -76,7 +77,8 @@ static void check_modified(int which, double diagonal, uint64_t *seed)
             *(k == matrix.start[j] ? &gamma : &xi) = fmax(k == matrix.start[j] ? gamma : xi, fabs(matrix.value[k]));
     const double beta = sqrt(fmax(fmax(gamma, xi / fmax(sqrt(n * n - 1.0), 1)), 1e-15));
     for (int i = 0; i < n; i++)
-        CU_ASSERT(added[i] >= 0 && added[i] <= pow(xi / beta + (n - 1) * beta, 2) + 2 * (gamma + (n - 1) * beta * beta) + 1e-7);
+        CU_ASSERT(added[i] >= 0 &&
+                  added[i] <= pow(xi / beta + (n - 1) * beta, 2) + 2 * (gamma + (n - 1) * beta * beta) + 1e-7);
     check_solves(factors, &matrix, added, &arena, seed);
     for (int j = 0; j < n; j++)
         matrix.value[matrix.start[j]] += added[j] + 1e-10 * (1 + added[j]);
@@ -127,6 +129,6 @@ static void test_signed_factors_count_negative_eigenvalues(void)
 
 int main(void)
 {
-    return RUN_TESTS(TEST(test_positive_definite_is_left_alone), TEST(test_modified_is_positive_definite_and_bounded), TEST(test_modified_looks_down_the_column),
-                     TEST(test_signed_factors_count_negative_eigenvalues));
+    return RUN_TESTS(TEST(test_positive_definite_is_left_alone), TEST(test_modified_is_positive_definite_and_bounded),
+                     TEST(test_modified_looks_down_the_column), TEST(test_signed_factors_count_negative_eigenvalues));
 }

@@ -8,7 +8,8 @@
 /* The nonzeros and the diagonal of a square matrix, or of its lower triangle. */
 static inline nm_csc compressed(nm_arena *arena, int n, const double *dense, bool lower)
 {
-    nm_csc matrix = {n, n, nm_new_indices(arena, n + 1), nm_new_indices(arena, (int64_t)n * n), nm_new_doubles(arena, (int64_t)n * n)};
+    nm_csc matrix = {n, n, nm_new_indices(arena, n + 1), nm_new_indices(arena, (int64_t)n * n),
+                     nm_new_doubles(arena, (int64_t)n * n)};
     for (int j = 0, count = 0; j < n; matrix.start[++j] = count) {
         for (int i = lower ? j : 0; i < n; i++) {
             matrix.index[count] = i;

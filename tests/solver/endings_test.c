@@ -12,7 +12,8 @@ static void test_no_iterations_reports_the_start(void)
     const char *const methods[] = {"auto", "path", "paper", "local"};
     for (int i = 0; i < 4; i++) {
         const outcome program = SOLVE(valley, "--max-iterations", "0", "--method", methods[i]);
-        const outcome pair = SOLVE("var x := 3; c: x >= 0 complements x - 1 >= 0;", "--max-iterations", "0", "--method", methods[i]);
+        const outcome pair =
+            SOLVE("var x := 3; c: x >= 0 complements x - 1 >= 0;", "--max-iterations", "0", "--method", methods[i]);
         CU_ASSERT(program.status == 1 && pair.status == 1);
         ASSERT_CONTAINS(program.out, "iteration_limit");
         ASSERT_CLOSE(json_number(program.out, "objective"), 24.2, 1e-12);
@@ -46,7 +47,9 @@ static void test_time_limit(void)
 /* Pivoting alone takes many minutes at this size, so the signal comes first. */
 static void test_interrupt_still_writes_the_result(void)
 {
-    const pid_t child = start_command((const char *[]){build_path("normap"), "solve", source_path("tests/bench/membrane.mod"), "--set", "N=300", "--method", "path", "--json", "result.json", NULL});
+    const pid_t child =
+        start_command((const char *[]){build_path("normap"), "solve", source_path("tests/bench/membrane.mod"), "--set",
+                                       "N=300", "--method", "path", "--json", "result.json", NULL});
     for (int wait = 0; wait < 6000 && !strstr(read_file(format(".output-%ld-2", (long)child)), "start"); wait++)
         nanosleep(&(struct timespec){0, 10000000}, NULL);
     kill(child, SIGINT);
@@ -61,7 +64,8 @@ static void test_undefined_value_shortens_the_step(void)
     const char *const methods[] = {"auto", "path", "paper"};
     for (int i = 0; i < 3; i++) {
         ASSERT_CLOSE(json_number(SOLVE("var x := 10; c: log(x) = 0;", "--method", methods[i]).out, "x"), 1, 1e-5);
-        ASSERT_CLOSE(json_number(SOLVE("var x := 10; minimize f: x * log(x) - x;", "--method", methods[i]).out, "x"), 1, 1e-5);
+        ASSERT_CLOSE(json_number(SOLVE("var x := 10; minimize f: x * log(x) - x;", "--method", methods[i]).out, "x"), 1,
+                     1e-5);
     }
 }
 
@@ -79,6 +83,8 @@ static void test_nothing_to_solve(void)
 
 int main(void)
 {
-    return RUN_TESTS(TEST(test_no_iterations_reports_the_start), TEST(test_start_that_is_a_solution), TEST(test_iteration_limit_keeps_the_best_point), TEST(test_time_limit),
-                     TEST(test_interrupt_still_writes_the_result), TEST(test_undefined_value_shortens_the_step), TEST(test_papers_methods_refuse_a_fading_slope_too), TEST(test_nothing_to_solve));
+    return RUN_TESTS(TEST(test_no_iterations_reports_the_start), TEST(test_start_that_is_a_solution),
+                     TEST(test_iteration_limit_keeps_the_best_point), TEST(test_time_limit),
+                     TEST(test_interrupt_still_writes_the_result), TEST(test_undefined_value_shortens_the_step),
+                     TEST(test_papers_methods_refuse_a_fading_slope_too), TEST(test_nothing_to_solve));
 }

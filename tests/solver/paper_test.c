@@ -4,7 +4,9 @@
 static const char *solve_example(const char *name, const char *method, const char *memory, const char *setting)
 {
     const char *path = source_path(format("models/paper/%s.mod", name));
-    return NORMAP("solve", path, "--json", "-", "--quiet", "--tol", "1e-5", "--max-iterations", "200", "--method", method, "--memory", memory, setting).out;
+    return NORMAP("solve", path, "--json", "-", "--quiet", "--tol", "1e-5", "--max-iterations", "200", "--method",
+                  method, "--memory", memory, setting)
+        .out;
 }
 
 static void expect_solved(const char *json, double objective, int most_iterations)
@@ -57,13 +59,15 @@ static void test_example_14(void)
 static void test_rate_is_quadratic_where_the_hessian_is_indefinite(void)
 {
     const char *path = source_path("models/paper/wright.mod");
-    const char *rough = NORMAP("solve", path, "--json", "-", "--tol", "1e-4").out, *fine = NORMAP("solve", path, "--json", "-", "--tol", "1e-12").out;
+    const char *rough = NORMAP("solve", path, "--json", "-", "--tol", "1e-4").out,
+               *fine = NORMAP("solve", path, "--json", "-", "--tol", "1e-12").out;
     ASSERT_CLOSE(json_number(fine, "z[1]"), 1, 1e-11);
     CU_ASSERT(json_number(fine, "iterations") <= json_number(rough, "iterations") + 2);
 }
 
 int main(void)
 {
-    return RUN_TESTS(TEST(test_colville), TEST(test_stand_ins), TEST(test_example_13_converges_from_every_start), TEST(test_undamped_newton_cycles),
-                     TEST(test_example_14), TEST(test_rate_is_quadratic_where_the_hessian_is_indefinite));
+    return RUN_TESTS(TEST(test_colville), TEST(test_stand_ins), TEST(test_example_13_converges_from_every_start),
+                     TEST(test_undamped_newton_cycles), TEST(test_example_14),
+                     TEST(test_rate_is_quadratic_where_the_hessian_is_indefinite));
 }

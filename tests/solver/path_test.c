@@ -29,7 +29,8 @@ static double residual_at(linear *problem, const double *z)
     double f[LARGEST], worst = 0;
     evaluate(problem, z, f, NULL);
     for (int i = 0; i < problem->n; i++)
-        worst = isfinite(z[i]) ? fmax(worst, nm_natural_residual(z[i], f[i], problem->lower[i], problem->upper[i])) : INFINITY;
+        worst = isfinite(z[i]) ? fmax(worst, nm_natural_residual(z[i], f[i], problem->lower[i], problem->upper[i]))
+                               : INFINITY;
     return worst;
 }
 
@@ -61,7 +62,8 @@ static linear random_problem(bool definite, uint64_t *seed)
     for (int i = 0; i < n; i++) {
         const int kind = (int)(nm_random(seed) * 8);
         for (int j = 0; definite && j < n; j++)
-            problem.m[j * n + i] = nm_dot(n, b + (size_t)i * (size_t)n, b + (size_t)j * (size_t)n) + (i == j) + 3 * (b[j * n + i] - b[i * n + j]);
+            problem.m[j * n + i] = nm_dot(n, b + (size_t)i * (size_t)n, b + (size_t)j * (size_t)n) + (i == j) +
+                                   3 * (b[j * n + i] - b[i * n + j]);
         problem.q[i] = floor(7 * nm_random(seed)) - 4;
         problem.lower[i] = definite && kind < 2 ? -INFINITY : kind == 2 ? -1 : 0;
         problem.upper[i] = definite && kind == 3 ? 0 : !definite || kind % 2 == 0 ? 1 : INFINITY;
@@ -143,7 +145,8 @@ static void test_solver_agrees_with_enumeration(void)
         nm_arena arena = {0};
         double z[LARGEST] = {0};
         nm_fill(problem.n, INFINITY, problem.upper);
-        const nm_mcp mcp = {problem.n, problem.lower, problem.upper, compressed(&arena, problem.n, problem.m, false), &problem, evaluate};
+        const nm_mcp mcp = {problem.n, problem.lower, problem.upper, compressed(&arena, problem.n, problem.m, false),
+                            &problem,  evaluate};
         const bool solved = nm_solve_mcp(&mcp, &options, z).outcome == NM_SOLVED;
         CU_ASSERT(!solved || residual_at(&problem, z) <= options.tolerance);
         const bool exists = enumerate(&problem, z);
@@ -156,5 +159,7 @@ static void test_solver_agrees_with_enumeration(void)
 
 int main(void)
 {
-    return RUN_TESTS(TEST(test_path_reaches_the_unique_solution), TEST(test_lemke_survives_turns_singular_cells_and_ties), TEST(test_solver_agrees_with_enumeration));
+    return RUN_TESTS(TEST(test_path_reaches_the_unique_solution),
+                     TEST(test_lemke_survives_turns_singular_cells_and_ties),
+                     TEST(test_solver_agrees_with_enumeration));
 }

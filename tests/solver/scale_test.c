@@ -7,7 +7,8 @@
 
 static const char *solve_bench(const char *name, int size, const char *method)
 {
-    const outcome run = NORMAP("solve", source_path(format("tests/bench/%s.mod", name)), "--set", format("N=%d", size), "--method", method, "--tol", "1e-9", "--json", "-", "--quiet");
+    const outcome run = NORMAP("solve", source_path(format("tests/bench/%s.mod", name)), "--set", format("N=%d", size),
+                               "--method", method, "--tol", "1e-9", "--json", "-", "--quiet");
     ASSERT_CONTAINS(run.out, "\"status\": \"solved\"");
     return run.out;
 }
@@ -28,10 +29,11 @@ static void test_crash_and_pivoting_agree(void)
         const char *name;
         int size;
         const char *family;
-    } models[] = {{"membrane", 24, "u"}, {"plume", 24, "c"}, {"cournot", 60, "sales"}, {"traffic", 6, "load"},
-                  {"membrane_qp", 20, "u"}, {"film", 20, "z"}, {"heating", 12, "temp"}, {"chain", 200, "x"}};
+    } models[] = {{"membrane", 24, "u"},    {"plume", 24, "c"}, {"cournot", 60, "sales"}, {"traffic", 6, "load"},
+                  {"membrane_qp", 20, "u"}, {"film", 20, "z"},  {"heating", 12, "temp"},  {"chain", 200, "x"}};
     for (size_t i = 0; i < sizeof models / sizeof *models; i++) {
-        const char *crashed = solve_bench(models[i].name, models[i].size, "auto"), *pivoted = solve_bench(models[i].name, models[i].size, "path");
+        const char *crashed = solve_bench(models[i].name, models[i].size, "auto"),
+                   *pivoted = solve_bench(models[i].name, models[i].size, "path");
         CU_ASSERT(json_number(crashed, "crash_iterations") > 0);
         ASSERT_CLOSE(json_number(pivoted, "crash_iterations"), 0, 0);
         expect_same(crashed, pivoted, models[i].family, 1e-5);
@@ -51,5 +53,6 @@ static void test_pivots_update_the_basis(void)
 
 int main(void)
 {
-    return RUN_TESTS(TEST(test_crash_and_pivoting_agree), TEST(test_membrane_as_conditions_and_as_program), TEST(test_pivots_update_the_basis));
+    return RUN_TESTS(TEST(test_crash_and_pivoting_agree), TEST(test_membrane_as_conditions_and_as_program),
+                     TEST(test_pivots_update_the_basis));
 }
