@@ -6,6 +6,7 @@ libcompiler_a_SOURCES = \
     compiler/nl_expression.h compiler/toolchain.c compiler/toolchain.h
 
 normap_SOURCES = compiler/main.c
+normap_LDFLAGS = -u nm_startup
 normap_LDADD = libcompiler.a libnormap.a
 
 # Generated code carries a copy of runtime/module.h, so that it compiles with no include path.

@@ -159,14 +159,28 @@ static void load_uncached(entry *it)
         nm_unwind(context);
 }
 
+#define COMMON_FLAGS "-std=c11 -fno-math-errno -pipe -fPIC -shared"
+
+/* No product is fused with a sum, so wider vectors give the same bits. */
+static const char *flags_for(const nm_text *source)
+{
+    if (source->length > LARGE_SOURCE)
+        return COMMON_FLAGS " -O0";
+#ifdef __x86_64__
+    if (__builtin_cpu_supports("avx512vl"))
+        return COMMON_FLAGS " -O2 -ftree-vectorize -mavx512f -mavx512vl -ffp-contract=off";
+    if (__builtin_cpu_supports("avx2"))
+        return COMMON_FLAGS " -O2 -ftree-vectorize -mavx2";
+#endif
+    return COMMON_FLAGS " -O2 -ftree-vectorize";
+}
+
 void nm_load_kernels(nm_session *session)
 {
     nm_context *context = &session->model.context;
     entry it = {.session = session};
     nm_emit_source(&session->model, (nm_emission){.prefix = "model"}, &it.source);
-    it.command = nm_compiler_command(session, it.source.length > LARGE_SOURCE
-                                                  ? "-std=c11 -O0 -pipe -fPIC -shared"
-                                                  : "-std=c11 -O2 -fno-math-errno -pipe -fPIC -shared");
+    it.command = nm_compiler_command(session, flags_for(&it.source));
     const char *folder = private_folder(context);
     if (folder) {
         const digest key = key_of(context, &it.command, &it.source);

@@ -8,6 +8,8 @@
 
 enum { LONGEST_INLINE = 6, NAME_LENGTH = 24 }; /* operations in one statement; characters */
 
+enum { BLOCK = 64, MOST_RESULTS = NM_MAX_INPUTS * (NM_MAX_INPUTS + 1) / 2 };
+
 /* They agree with nm_apply. */
 static const struct {
     int op;
@@ -50,6 +52,7 @@ typedef struct {
     nm_graph graph;
     const char *inputs[NM_MAX_INPUTS], *data[NM_MAX_STEPS];
     nm_text *out;
+    const char *indent;
     unsigned *helpers;
     int *uses, *temporary; /* by node, within the function at hand; the latter counts from 1 */
 } emitter;
@@ -175,11 +178,11 @@ static void put_preparation(const emitter *to, const int *roots, int count)
     for (int number = 0; number < size; number++) {
         const nm_node node = nm_graph_node(&to->graph, number);
         if (to->uses[number] && node.op == NM_OP_INPUT)
-            nm_text_format(to->context, to->out, "        const double %s = value[slot[%d]];\n",
+            nm_text_format(to->context, to->out, "%sconst double %s = value[slot[%d]];\n", to->indent,
                            to->inputs[(int)node.value], (int)node.value + 1);
         if (to->uses[number] && node.op == NM_OP_DATUM)
-            nm_text_format(to->context, to->out, "        const double %s = data[%d];\n", to->data[(int)node.value],
-                           (int)node.value + 1);
+            nm_text_format(to->context, to->out, "%sconst double %s = data[%d];\n", to->indent,
+                           to->data[(int)node.value], (int)node.value + 1);
     }
     for (int number = 0; number < size; number++) {
         const nm_node node = nm_graph_node(&to->graph, number);
@@ -187,7 +190,7 @@ static void put_preparation(const emitter *to, const int *roots, int count)
             length[number] += length[node.args[k]] + (k == 0);
         if (!length[number] || !to->uses[number] || (to->uses[number] == 1 && length[number] <= LONGEST_INLINE))
             continue;
-        nm_text_format(to->context, to->out, "        const double t%d = ", ++temporaries);
+        nm_text_format(to->context, to->out, "%sconst double t%d = ", to->indent, ++temporaries);
         put_operation(to, number);
         put(to, ";\n");
         to->temporary[number] = temporaries;
@@ -196,70 +199,149 @@ static void put_preparation(const emitter *to, const int *roots, int count)
     nm_release(to->context, length);
 }
 
-static void put_loop(const emitter *to, const char *name, const char *signature, const char *places, int place_count)
+/* One function: its results, where each is added, and what it is called in a comment. */
+typedef struct {
+    const char *signature, *places; /* the latter is a member of normap_terms, or NULL */
+    bool second;
+    int count, place_count, roots[MOST_RESULTS];
+    struct {
+        const char *array, *by[2];
+        int place; /* or -1 for the term's node */
+    } targets[MOST_RESULTS];
+} routine;
+
+static void add_result(routine *it, int root, const char *array, const char *by, const char *and_by)
+{
+    it->roots[it->count] = root;
+    it->targets[it->count].array = array;
+    it->targets[it->count].by[0] = by;
+    it->targets[it->count].by[1] = and_by;
+    it->targets[it->count++].place = by ? it->place_count++ : -1;
+}
+
+static void put_target(const emitter *to, const routine *it, int k, const char *rest)
+{
+    if (it->targets[k].place < 0)
+        nm_text_format(to->context, to->out, "%s%s[slot[0]] %s", to->indent, it->targets[k].array, rest);
+    else
+        nm_text_format(to->context, to->out, "%s%s[place[%d]] %s", to->indent, it->targets[k].array,
+                       it->targets[k].place, rest);
+}
+
+static void end_statement(const emitter *to, const routine *it, int k)
+{
+    const char *const *by = it->targets[k].by;
+    if (by[0])
+        nm_text_format(to->context, to->out, "; /* by %s%s%s */\n", by[0], by[1] ? " and " : "", by[1] ? by[1] : "");
+    else
+        put(to, ";\n");
+}
+
+/* The results go to their targets, or with `buffered` to out[result][k]. */
+static void put_body(const emitter *to, const routine *it, bool buffered)
+{
+    nm_text_format(to->context, to->out, "%sconst double weight = %sdata[0];\n", to->indent,
+                   it->second ? "adjoint[slot[0]] * " : "");
+    if (it->second && !buffered)
+        nm_text_format(to->context, to->out, "%sif (weight == 0)\n%s    continue;\n", to->indent, to->indent);
+    if (nm_graph_is(&to->graph, it->roots[0], 0))
+        nm_text_format(to->context, to->out, "%s(void)weight;\n", to->indent);
+    const size_t before = to->out->length;
+    put_preparation(to, it->roots, it->count);
+    if (it->second && !strstr(to->out->data + before, "= value["))
+        nm_text_format(to->context, to->out, "%s(void)value;\n", to->indent);
+    for (int k = 0; k < it->count; k++) {
+        const nm_node node = nm_graph_node(&to->graph, it->roots[k]);
+        const bool negative = !buffered && node.op == NM_OP_NEG && !to->temporary[it->roots[k]];
+        if (buffered)
+            nm_text_format(to->context, to->out, "%sout[%d][k] = ", to->indent, k);
+        else
+            put_target(to, it, k, negative ? "-= " : "+= ");
+        put_node(to, negative ? node.args[0] : it->roots[k], CHOICE);
+        end_statement(to, it, k);
+    }
+}
+
+/* Terms may add to one place, which keeps a compiler from vectorising their loop. So costly arithmetic
+ * goes to a buffer first. A call of the maths library would keep the loop scalar either way. */
+static bool gains_from_vectors(const nm_shape *shape)
+{
+    int slow = 0;
+    for (const nm_step *step = shape->steps; step < shape->steps + shape->step_count; step++) {
+        const bool small_power = step->op == NM_OP_POW && step[-1].op == NM_OP_CONSTANT && step[-1].value == 2;
+        if (step->op > NM_OP_DIV && step->op < NM_OP_CONSTANT && step->op != NM_OP_SQRT && !small_power)
+            return false;
+        slow += step->op == NM_OP_DIV || step->op == NM_OP_SQRT;
+    }
+    return slow > 1 && (shape->term->free || shape->uses >= BLOCK);
+}
+
+static void put_buffered_loops(emitter *to, const routine *it, const char *steps)
 {
     const int slots = to->shape->input_count + 1, data = to->shape->datum_count + 1;
+    nm_text_format(
+        to->context, to->out,
+        "    for (int left = terms->count; left > 0; left -= %d) {\n        const int count = left < %d ? left : %d;\n"
+        "        double out[%d][%d];\n        for (int k = 0; k < count; k++, slot += %d, data += %d) {\n",
+        BLOCK, BLOCK, BLOCK, it->count, BLOCK, slots, data);
+    to->indent = "            ";
+    put_body(to, it, true);
+    nm_text_format(
+        to->context, to->out,
+        "        }\n        slot -= %d * count;\n        data -= %d * count;\n        for (int k = 0; k < count; k++, %s) {\n",
+        slots, data, steps);
+    put(to, it->second ? "            if (adjoint[slot[0]] == 0)\n                continue;\n" : "");
+    for (int k = 0; k < it->count; k++) {
+        put_target(to, it, k, "+= ");
+        nm_text_format(to->context, to->out, "out[%d][k];\n", k);
+    }
+    put(to, "        }\n");
+}
+
+static void put_routine(emitter *to, const char *name, const routine *it)
+{
+    nm_text steps = {0};
     nm_text_format(to->context, to->out,
                    "static void %s_%s\n{\n    const int *slot = terms->slots;\n    const double *data = terms->data;\n",
-                   name, signature);
-    if (places)
-        nm_text_format(to->context, to->out, "    const int *place = terms->%s;\n", places);
-    nm_text_format(to->context, to->out, "    for (int k = terms->count; k > 0; k--, slot += %d, data += %d", slots,
-                   data);
-    if (places)
-        nm_text_format(to->context, to->out, ", place += %d", place_count);
-    put(to, ") {\n");
-}
-
-static void put_addition(const emitter *to, const char *target, int index, int root)
-{
-    const nm_node node = nm_graph_node(&to->graph, root);
-    const bool negative = node.op == NM_OP_NEG && !to->temporary[root];
-    nm_text_format(to->context, to->out, "        %s[%d]] %c= ", target, index, negative ? '-' : '+');
-    put_node(to, negative ? node.args[0] : root, CHOICE);
-    put(to, ";");
-}
-
-static void put_first(const emitter *to, const char *name, const nm_derivatives *of, int inputs)
-{
-    int roots[1 + NM_MAX_INPUTS] = {of->value};
-    memcpy(roots + 1, of->gradient, (size_t)inputs * sizeof *roots);
-    put_loop(to, name,
-             inputs ? "first(const normap_terms *terms, double *value, double *partial)"
-                    : "value(const normap_terms *terms, double *value)",
-             inputs ? "partials" : NULL, inputs);
-    put(to, "        const double weight = data[0];\n");
-    put(to, nm_graph_is(&to->graph, of->value, 0) ? "        (void)weight;\n" : "");
-    put_preparation(to, roots, 1 + inputs);
-    put_addition(to, "value[slot", 0, of->value);
-    for (int i = 0; i < inputs; i++) {
-        put(to, "\n");
-        put_addition(to, "partial[place", i, of->gradient[i]);
-        nm_text_format(to->context, to->out, " /* by %s */", to->inputs[i]);
+                   name, it->signature);
+    nm_text_format(to->context, &steps, "slot += %d, data += %d", to->shape->input_count + 1,
+                   to->shape->datum_count + 1);
+    if (it->places) {
+        nm_text_format(to->context, to->out, "    const int *place = terms->%s;\n", it->places);
+        nm_text_format(to->context, &steps, ", place += %d", it->place_count);
     }
-    put(to, "\n    }\n}\n\n");
-}
-
-static void put_second(const emitter *to, const char *name, const nm_derivatives *of)
-{
-    const nm_shape *shape = to->shape;
-    put_loop(to, name, "second(const normap_terms *terms, const double *value, const double *adjoint, double *hessian)",
-             "pairs", shape->pair_count);
-    put(to,
-        "        const double weight = adjoint[slot[0]] * data[0];\n        if (weight == 0)\n            continue;\n");
-    const size_t before = to->out->length;
-    put_preparation(to, of->hessian, shape->pair_count);
-    put(to, strstr(to->out->data + before, "= value[") ? "" : "        (void)value;\n");
-    for (int i = 0, pair = 0; i < shape->input_count; i++) {
-        for (int j = 0; j <= i; j++) {
-            if (!(shape->curved[i] >> j & 1))
-                continue;
-            put_addition(to, "hessian[place", pair, of->hessian[pair]);
-            nm_text_format(to->context, to->out, " /* by %s and %s */\n", to->inputs[i], to->inputs[j]);
-            pair++;
-        }
+    to->indent = "        ";
+    if (gains_from_vectors(to->shape)) {
+        put_buffered_loops(to, it, steps.data);
+    } else {
+        nm_text_format(to->context, to->out, "    for (int k = terms->count; k > 0; k--, %s) {\n", steps.data);
+        put_body(to, it, false);
     }
     put(to, "    }\n}\n\n");
+    nm_release(to->context, steps.data);
+}
+
+static void put_routines(emitter *to, const char *name, const nm_derivatives *of, bool second)
+{
+    const nm_shape *shape = to->shape;
+    routine it = {.signature = "value(const normap_terms *terms, double *value)"};
+    add_result(&it, of->value, "value", NULL, NULL);
+    put_routine(to, name, &it);
+    it.signature = "first(const normap_terms *terms, double *value, double *partial)";
+    it.places = "partials";
+    for (int i = 0; i < shape->input_count; i++)
+        add_result(&it, of->gradient[i], "partial", to->inputs[i], NULL);
+    put_routine(to, name, &it);
+    it = (routine){.signature =
+                       "second(const normap_terms *terms, const double *value, const double *adjoint, double *hessian)",
+                   .places = "pairs",
+                   .second = true};
+    for (int i = 0; second && i < shape->input_count; i++)
+        for (int j = 0; j <= i; j++)
+            if (shape->curved[i] >> j & 1)
+                add_result(&it, of->hessian[it.count], "hessian", to->inputs[i], to->inputs[j]);
+    if (second)
+        put_routine(to, name, &it);
 }
 
 /* Names from the model's text, such as v_price_j, with a number wherever two would be alike. */
@@ -309,10 +391,7 @@ void nm_emit_kernel(nm_context *context, const nm_shape *shape, const char *name
     choose_names(context, "v_", shape->inputs, shape->input_count, to.inputs);
     choose_names(context, "p_", shape->data, shape->datum_count, to.data);
     put_citation(&to);
-    put_first(&to, name, &derivatives, 0);
-    put_first(&to, name, &derivatives, shape->input_count);
-    if (second)
-        put_second(&to, name, &derivatives);
+    put_routines(&to, name, &derivatives, second);
     nm_release(context, to.uses);
     nm_release(context, to.temporary);
     nm_graph_close(&to.graph);

@@ -153,6 +153,7 @@ void nm_build_executable(nm_session *session, const nm_text *source, const char 
     if (stat(output, &old) == 0 && !S_ISREG(old.st_mode))
         nm_session_abort(session, "cannot write '%s': it is not a regular file", output);
     NM_PUSH(&session->model.context, libraries, find_library(session));
-    nm_add_words(&session->model.context, &libraries, NM_LINK_FLAGS);
-    nm_compile(session, nm_compiler_command(session, "-std=c11 -O2 -fno-math-errno"), source, libraries, output, NULL);
+    nm_add_words(&session->model.context, &libraries, "-u nm_startup " NM_LINK_FLAGS);
+    nm_compile(session, nm_compiler_command(session, "-std=c11 -O2 -ftree-vectorize -fno-math-errno"), source,
+               libraries, output, NULL);
 }

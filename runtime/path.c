@@ -1,40 +1,16 @@
 #include "runtime/path.h"
 
-#include "sparse/basis.h"
+#include "runtime/pivoting.h"
 #include "sparse/vector.h"
 
 #include <stdlib.h>
 
-enum { BELOW = -1, INSIDE = 0, ABOVE = 1, MARKS = 6, FACTORING_EFFORT = 20 };
+enum { SMALLEST_FOR_GLIDING = 2000 };
 
 #define NEGLIGIBLE_RATE 1e-13 /* of the direction's largest entry */
 #define TIE_WIDTH 1e-11       /* how far a variable may overshoot, relative to its bound and to r */
 #define SAFE_PIVOT 1e-3       /* of the largest among tied ones */
 #define LOWEST_T (-1e9)
-
-/* Variables are 0..n-1, and n stands for t. The basis holds all of them but `entering`. Inside,
- * r has norm 1 and t is measured as `travelled`, from 0 to `length`. */
-typedef struct nm_pivoting {
-    nm_arena arena;
-    nm_monitor *monitor;
-    const nm_csc *matrix;
-    const double *lower, *upper;
-    nm_index n;
-    nm_basis *basis;
-    nm_index *basic, *columns; /* by position */
-    signed char *cell;
-    nm_index entering;
-    double sense; /* in which it moves */
-    double *r, *x0, length, travelled;
-    double *rate, t_rate; /* by position, and of t, per unit of the entering variable's move */
-    double *work;
-
-    /* Anti-cycling: x is thought of as x + epsilon * tilt, which leaves no ties. */
-    double *tilt;
-    uint64_t signature, saved_signature; /* of the cells, to catch a loop by Brent's method */
-
-    double *marks[MARKS];
-} pivoting;
 
 nm_path *nm_path_create(const nm_csc *matrix, const double *lower, const double *upper, nm_monitor *monitor)
 {
@@ -70,11 +46,6 @@ void nm_path_free(nm_path *path)
     nm_arena arena = path->pivoting->arena;
     nm_basis_free(path->pivoting->basis);
     nm_arena_free(&arena);
-}
-
-static nm_index column_of(const pivoting *p, nm_index variable)
-{
-    return variable == p->n ? 2 * p->n : p->cell[variable] == INSIDE ? variable : p->n + variable;
 }
 
 static bool factor(pivoting *p)
@@ -136,15 +107,6 @@ bool nm_path_begin_on_ray(nm_path *path, const double *f)
         r[i] = covering;
     }
     return nm_path_begin(path, p->x0, r);
-}
-
-/* The bound that x_i meets when it moves in the direction of `rate`, or an infinite one. */
-static double next_bound(const pivoting *p, nm_index i, double rate)
-{
-    const int side = rate > 0 ? ABOVE : BELOW;
-    if (p->cell[i] == side || p->lower[i] == p->upper[i])
-        return rate * INFINITY;
-    return (p->cell[i] == INSIDE) == (side == ABOVE) ? p->upper[i] : p->lower[i];
 }
 
 typedef struct {
@@ -239,6 +201,15 @@ static double correct(nm_path *path)
     return rate_of_t(p, error, 0);
 }
 
+bool nm_path_refactor(nm_path *path)
+{
+    path->effort += FACTORING_EFFORT;
+    if (!factor(path->pivoting))
+        return false;
+    path->pivoting->travelled += correct(path);
+    return true;
+}
+
 static uint64_t scramble(uint64_t key)
 {
     key = (key + 1) * UINT64_C(0x9E3779B97F4A7C15);
@@ -267,11 +238,9 @@ static nm_path_event pivot(nm_path *path, stop leaving)
     p->sense = direction;
     p->monitor->result.pivots++;
     path->pivots++;
-    path->effort += updated ? 1 : FACTORING_EFFORT;
-    if (!updated && !factor(p))
+    path->effort++;
+    if (!updated && !nm_path_refactor(path))
         return NM_PATH_SINGULAR;
-    if (!updated)
-        p->travelled += correct(path);
     const uint64_t state = p->signature ^ scramble(2 * (uint64_t)(p->n + i) + (direction > 0));
     const bool looped = state == p->saved_signature;
     if ((path->pivots & (path->pivots - 1)) == 0)
@@ -318,7 +287,10 @@ nm_path_event nm_path_trace(nm_path *path, bool through_turns, long most_effort)
 {
     const pivoting *p = path->pivoting;
     nm_path_event event = NM_PATH_BREAKPOINT;
-    nm_copy(p->n, path->x, path->farthest);
+    if (p->n >= SMALLEST_FOR_GLIDING && !nm_path_glide(path, most_effort))
+        event = NM_PATH_SINGULAR;
+    nm_copy(p->n, event == NM_PATH_SINGULAR ? p->x0 : path->x, path->farthest);
+    path->t_farthest = path->t;
     while (event == NM_PATH_BREAKPOINT) {
         event = path->effort < most_effort ? nm_path_advance(path) : NM_PATH_ABANDONED;
         if (path->falling && !through_turns)

@@ -7,7 +7,8 @@
 
 enum {
     MOST_UPDATES = 200,
-    DENSE_UPDATES = 48 /* there is room for this many even if none has a zero */
+    UPDATES_PER_ROOT = 20, /* more sparse ones, by the root of n: each costs little, and factoring costs n */
+    DENSE_UPDATES = 48     /* there is room for this many even if none has a zero */
 };
 
 /* Below this ratio of the LU's pivots, or of an update's pivot to its column, rounding has taken over. */
@@ -32,8 +33,10 @@ struct nm_basis {
     nm_csc block, rest;  /* the other columns: inside the block's rows, and outside them */
     double *work;
 
-    update updates[MOST_UPDATES];
-    int update_count;
+    nm_scattered inner; /* by place in the block */
+
+    update *updates;
+    int update_count, most_updates;
     nm_index *update_index;
     double *update_value;
     int64_t update_room;
@@ -59,6 +62,9 @@ nm_basis *nm_basis_create(const nm_csc *matrix, const double *r)
     basis->block = new_matrix(arena, n, (int64_t)nm_csc_count(matrix) + n);
     basis->rest = new_matrix(arena, n, (int64_t)nm_csc_count(matrix) + n);
     basis->work = nm_new_doubles(arena, n);
+    basis->inner = nm_scattered_new(arena, n);
+    basis->most_updates = MOST_UPDATES + (int)(UPDATES_PER_ROOT * sqrt(n));
+    basis->updates = nm_arena_alloc(arena, (size_t)basis->most_updates, sizeof *basis->updates);
     basis->update_room = (int64_t)DENSE_UPDATES * n;
     basis->update_index = nm_new_indices(arena, basis->update_room);
     basis->update_value = nm_new_doubles(arena, basis->update_room);
@@ -149,7 +155,7 @@ bool nm_basis_replace(nm_basis *basis, nm_index position, const double *solved)
     const nm_index n = basis->matrix->columns;
     const double largest = nm_largest(n, solved), negligible = 1e-18 * fabs(solved[position]);
     int64_t end = basis->update_count ? basis->updates[basis->update_count - 1].end : 0;
-    if (basis->update_count == MOST_UPDATES || end + n > basis->update_room ||
+    if (basis->update_count >= MOST_UPDATES || end + n > basis->update_room ||
         !(fabs(solved[position]) > SMALLEST_UPDATE_PIVOT * largest))
         return false;
     for (nm_index i = 0; i < n; i++) {
@@ -158,5 +164,55 @@ bool nm_basis_replace(nm_basis *basis, nm_index position, const double *solved)
         end += fabs(solved[i]) > negligible;
     }
     basis->updates[basis->update_count++] = (update){position, solved[position], end};
+    return true;
+}
+
+static void add_entry(nm_basis *basis, nm_index row, double value, nm_scattered *outer)
+{
+    const bool inside = basis->local[row] >= 0;
+    nm_scattered_add(inside ? &basis->inner : outer, inside ? basis->local[row] : row, value);
+}
+
+nm_status nm_basis_solve_column(nm_basis *basis, nm_index column, nm_scattered *solved)
+{
+    const nm_csc *matrix = basis->matrix, *rest = &basis->rest;
+    nm_scattered_clear(solved);
+    nm_scattered_clear(&basis->inner);
+    if (column >= matrix->columns)
+        add_entry(basis, column - matrix->columns, 1, solved);
+    else
+        for (nm_index k = matrix->start[column]; k < matrix->start[column + 1]; k++)
+            add_entry(basis, matrix->index[k], matrix->value[k], solved);
+    if (basis->inner.count && nm_lu_solve_scattered(basis->lu, &basis->inner) != NM_OK)
+        return NM_NO_MEMORY;
+    for (nm_index at = 0; at < basis->inner.count; at++) {
+        const nm_index j = basis->inner.index[at];
+        nm_scattered_add(solved, basis->positions[j], basis->inner.value[j]);
+        for (nm_index k = rest->start[j]; k < rest->start[j + 1]; k++)
+            nm_scattered_add(solved, rest->index[k], -basis->inner.value[j] * rest->value[k]);
+    }
+    for (int u = 0; u < basis->update_count; u++) {
+        const update *it = &basis->updates[u];
+        if (!solved->listed[it->position])
+            continue;
+        const double x = solved->value[it->position] / it->pivot;
+        for (int64_t k = u ? it[-1].end : 0; fabs(x) > 1e-18 && k < it->end; k++)
+            nm_scattered_add(solved, basis->update_index[k], -x * basis->update_value[k]);
+        solved->value[it->position] = x;
+    }
+    return NM_OK;
+}
+
+bool nm_basis_replace_scattered(nm_basis *basis, nm_index position, const nm_scattered *solved)
+{
+    int64_t end = basis->update_count ? basis->updates[basis->update_count - 1].end : 0;
+    if (basis->update_count == basis->most_updates || end + solved->count > basis->update_room)
+        return false;
+    for (nm_index k = 0; k < solved->count; k++) {
+        basis->update_index[end] = solved->index[k];
+        basis->update_value[end] = solved->value[solved->index[k]];
+        end += fabs(basis->update_value[end]) > 1e-18 * fabs(solved->value[position]);
+    }
+    basis->updates[basis->update_count++] = (update){position, solved->value[position], end};
     return true;
 }

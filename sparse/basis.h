@@ -7,6 +7,7 @@
 #define NM_SPARSE_BASIS_H
 
 #include "sparse/csc.h"
+#include "sparse/scattered.h"
 
 typedef struct nm_basis nm_basis;
 
@@ -27,5 +28,9 @@ void nm_basis_add_column(const nm_basis *basis, nm_index column, double factor, 
 /* Replaces the column at `position` by the one whose solve gave `solved`. Returns false, with the
  * basis unchanged, when factoring afresh is cheaper or safer. It allocates nothing. */
 bool nm_basis_replace(nm_basis *basis, nm_index position, const double *solved);
+
+/* The solve for a column of M or I, and the replacement by it, at a cost that follows its nonzeros. */
+nm_status nm_basis_solve_column(nm_basis *basis, nm_index column, nm_scattered *solved);
+bool nm_basis_replace_scattered(nm_basis *basis, nm_index position, const nm_scattered *solved);
 
 #endif

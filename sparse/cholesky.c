@@ -20,7 +20,7 @@ struct nm_cholesky {
     cholmod_factor *blocks; /* a supernodal analysis, if `factor` is not one and one is needed */
     nm_supernodal *supernodal;
     bool own_factors; /* the latest are those of `supernodal` */
-    double work, size;
+    double work;
     cholmod_dense *solution, *scratch[2];
 };
 
@@ -51,7 +51,6 @@ static void try_ordering(nm_cholesky *cholesky, int ordering)
         cholmod_free_factor(&cholesky->factor, &cholesky->common);
         cholesky->factor = factor;
         cholesky->work = cholesky->common.fl;
-        cholesky->size = cholesky->common.lnz;
     } else {
         cholmod_free_factor(&factor, &cholesky->common);
     }
@@ -173,14 +172,4 @@ nm_status nm_cholesky_solve(nm_cholesky *cholesky, double *b)
         return NM_NO_MEMORY;
     nm_copy((nm_index)n, cholesky->solution->x, b);
     return NM_OK;
-}
-
-double nm_cholesky_work(const nm_cholesky *cholesky)
-{
-    return cholesky->work;
-}
-
-double nm_cholesky_size(const nm_cholesky *cholesky)
-{
-    return cholesky->size;
 }

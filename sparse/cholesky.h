@@ -25,8 +25,4 @@ nm_status nm_cholesky_factor_modified(nm_cholesky *cholesky, double *values, dou
 /* Overwrites b with the solution by the latest factors. */
 nm_status nm_cholesky_solve(nm_cholesky *cholesky, double *b);
 
-/* The floating-point operations of one factorization, and the entries of L. */
-double nm_cholesky_work(const nm_cholesky *cholesky);
-double nm_cholesky_size(const nm_cholesky *cholesky);
-
 #endif

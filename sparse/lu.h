@@ -3,6 +3,7 @@
 #define NM_SPARSE_LU_H
 
 #include "sparse/csc.h"
+#include "sparse/scattered.h"
 
 typedef struct nm_lu nm_lu;
 
@@ -19,8 +20,11 @@ nm_status nm_lu_factor(nm_lu *lu, const nm_csc *matrix);
 /* Overwrites b with the solution of A x = b. It allocates nothing. */
 void nm_lu_solve(nm_lu *lu, double *b);
 
-/* The entries of the factors, and the smallest pivot over the largest. */
-double nm_lu_size(const nm_lu *lu);
+/* The same at a cost that follows the entries reached; those 1e-18 times the largest are dropped. Its
+ * first call after a factorization copies the factors. */
+nm_status nm_lu_solve_scattered(nm_lu *lu, nm_scattered *b);
+
+/* The smallest pivot over the largest. */
 double nm_lu_pivot_ratio(const nm_lu *lu);
 
 #endif

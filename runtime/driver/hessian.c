@@ -215,7 +215,7 @@ void nm_chain_hessian(nm_chain *chain, double *values)
     const curvature_map *map = chain->curvature;
     const nm_index count = nm_csc_count(&map->local);
     nm_fill(count + 1 + map->twin_count, 0, map->values);
-    nm_tape_second(chain->tape, map->values);
+    nm_tape_second(chain->tape, map->values, count + 1 + map->twin_count);
     for (nm_index k = 0; k < map->twin_count; k++)
         map->values[map->twins[k]] += 2 * map->values[count + 1 + k];
     if (!map->indirect) {

@@ -41,8 +41,8 @@ static void catch_signals(bool catching)
     sigaction(SIGTERM, &action, NULL);
 }
 
-/* OpenBLAS takes every core by default, and CHOLMOD's OpenMP regions cost more than they gain. */
-static void limit_threads(int threads)
+/* On the blocks of a sparse factor, OpenBLAS's threads and CHOLMOD's OpenMP regions cost more than they gain. */
+static void limit_threads(void)
 {
     void *process = dlopen(NULL, RTLD_LAZY);
     const char *const names[] = {"openblas_set_num_threads", "omp_set_max_active_levels"};
@@ -51,7 +51,7 @@ static void limit_threads(int threads)
         void *const symbol = dlsym(process, names[i]);
         memcpy(&set, &symbol, sizeof set);
         if (set)
-            set(i ? 0 : threads);
+            set(i ? 0 : 1);
     }
     if (process)
         dlclose(process);
@@ -208,6 +208,7 @@ static bool solve(void *self)
     catch_signals(true);
     solution->setup_seconds = nm_seconds() - session->idle_since;
     nm_solution_expand(solution, &session->model, session->kernels);
+    solution->tape.threads = session->arguments.threads;
     nm_solution_pose(solution, &options);
     print_messages(session);
     if (options.log)
@@ -227,7 +228,7 @@ static bool solve(void *self)
 
 void nm_session_solve(nm_session *session)
 {
-    limit_threads(session->arguments.threads);
+    limit_threads();
     nm_session_open_json(session);
     nm_model_run(&session->model, &(nm_host){session, solve, say});
 }

@@ -1,6 +1,6 @@
 #include "runtime/driver/tape.h"
 
-#include "runtime/driver/interpret.h"
+#include "runtime/driver/crew.h"
 #include "sparse/vector.h"
 
 #include <stdlib.h>
@@ -251,6 +251,7 @@ bool nm_tape_open(nm_tape *tape, nm_instance *instance, const normap_kernel *ker
 void nm_tape_close(nm_tape *tape)
 {
     nm_arena_free(&tape->arena);
+    nm_arena_free(&tape->copies_arena);
 }
 
 static void start_nodes(const nm_tape *tape, nm_index level, bool slopes)
@@ -272,14 +273,11 @@ void nm_tape_forward(nm_tape *tape, bool slopes)
     const nm_batch *batch = tape->batches, *end = batch + tape->batch_count;
     for (nm_index level = 0; level < tape->level_count; level++) {
         start_nodes(tape, level, slopes);
-        for (; batch < end && batch->level == level; batch++) {
-            if (!batch->kernel)
-                nm_interpret_first(batch->shape, &batch->terms, tape->value, slopes ? tape->partial : NULL);
-            else if (slopes)
-                batch->kernel->first(&batch->terms, tape->value, tape->partial);
-            else
-                batch->kernel->value(&batch->terms, tape->value);
-        }
+        const nm_batch *first = batch;
+        while (batch < end && batch->level == level)
+            batch++;
+        nm_run_batches(tape, first, batch, slopes ? NM_SLOPES : NM_VALUES, tape->partial,
+                       slopes ? tape->start[tape->nodes] : 0);
     }
 }
 
@@ -299,14 +297,9 @@ void nm_tape_reverse(nm_tape *tape, bool to_variables)
     }
 }
 
-void nm_tape_second(const nm_tape *tape, double *hessian)
+void nm_tape_second(nm_tape *tape, double *hessian, nm_index size)
 {
-    for (const nm_batch *batch = tape->batches; batch < tape->batches + tape->batch_count; batch++) {
-        if (batch->kernel && batch->kernel->second)
-            batch->kernel->second(&batch->terms, tape->value, tape->adjoint, hessian);
-        else if (batch->shape->pair_count)
-            nm_interpret_second(batch->shape, &batch->terms, tape->value, tape->adjoint, hessian);
-    }
+    nm_run_batches(tape, tape->batches, tape->batches + tape->batch_count, NM_CURVATURES, hessian, size);
 }
 
 void nm_tape_mark_inputs(const nm_tape *tape, bool *marked)

@@ -32,6 +32,11 @@ typedef struct {
     nm_index level_count, *level_start, *order;
     nm_batch *batches; /* by level */
     nm_index batch_count;
+
+    int threads;    /* that large tables may use; the owner sets it */
+    double *copies; /* of the outputs, for them */
+    int64_t copies_size;
+    nm_arena copies_arena;
 } nm_tape;
 
 /* Reorders the instance's terms, and borrows them. `kernels` may be NULL. False without memory. */
@@ -47,7 +52,7 @@ void nm_tape_clear_adjoints(nm_tape *tape);
 void nm_tape_reverse(nm_tape *tape, bool to_variables);
 
 /* Adds each term's second derivatives, times its node's adjoint, at the batches' `pairs`. */
-void nm_tape_second(const nm_tape *tape, double *hessian);
+void nm_tape_second(nm_tape *tape, double *hessian, nm_index size);
 
 /* Extends marks on slots to every slot that they depend on, or that depends on them. */
 void nm_tape_mark_inputs(const nm_tape *tape, bool *marked);

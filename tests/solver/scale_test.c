@@ -45,14 +45,39 @@ static void test_membrane_as_conditions_and_as_program(void)
     expect_same(solve_bench("membrane", 70, "auto"), solve_bench("membrane_qp", 70, "auto"), "u", 1e-5);
 }
 
+/* Large enough for the iterative solves, against the factors that the barrier and the pivots use. */
+static void test_iterative_solves_agree_with_factors(void)
+{
+    const char *iterated = solve_bench("plume", 50, "auto");
+    ASSERT_CLOSE(json_number(iterated, "factorizations"), 0, 0);
+    expect_same(iterated, solve_bench("plume", 50, "path"), "c", 1e-7);
+    expect_same(solve_bench("cournot", 400, "auto"), solve_bench("cournot", 400, "path"), "sales", 1e-6);
+}
+
 static void test_pivots_update_the_basis(void)
 {
     const char *json = solve_bench("membrane", 40, "path");
     CU_ASSERT(json_number(json, "pivots") >= 30 * json_number(json, "factorizations"));
 }
 
+static const char *variables_with(const char *threads)
+{
+    const outcome run = NORMAP("solve", source_path("tests/bench/film.mod"), "--set", "N=200", "--threads", threads,
+                               "--tol", "1e-9", "--json", "-", "--quiet");
+    ASSERT_CONTAINS(run.out, "\"status\": \"solved\"");
+    return strstr(run.out, "\"variables\"");
+}
+
+static void test_threads_repeat_their_bits_and_agree_with_one(void)
+{
+    const char *shared = variables_with("2");
+    CU_ASSERT_STRING_EQUAL(shared, variables_with("2"));
+    expect_same(shared, variables_with("1"), "z", 1e-6);
+}
+
 int main(void)
 {
     return RUN_TESTS(TEST(test_crash_and_pivoting_agree), TEST(test_membrane_as_conditions_and_as_program),
-                     TEST(test_pivots_update_the_basis));
+                     TEST(test_iterative_solves_agree_with_factors), TEST(test_pivots_update_the_basis),
+                     TEST(test_threads_repeat_their_bits_and_agree_with_one));
 }
