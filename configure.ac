@@ -45,22 +45,31 @@ NM_NEED([erf], [m])
 NM_NEED([dlopen], [dl])
 NM_NEED([pthread_create], [pthread])
 NM_NEED([iconv_open], [iconv])
+NM_NEED([json_loadb], [jansson])
 NM_NEED([dgemm_], [openblas blas])
 NM_NEED([btf_maxtrans], [btf])
 NM_NEED([klu_factor], [klu])
 NM_NEED([cholmod_start], [cholmod])
 NM_NEED([umfpack_di_numeric], [umfpack])
-AC_DEFINE_UNQUOTED([NM_LINK_FLAGS], ["$LDFLAGS $LIBS"], [What a built model is linked with, after libnormap.a.])
+AC_DEFINE_UNQUOTED([NM_LINK_FLAGS], ["$LDFLAGS $LIBS"], [What a built model is linked with, after the library.])
 
 PKG_CHECK_MODULES([CUNIT], [cunit], [], [AC_MSG_WARN([without CUnit, make check will not build])])
 
-# The AMPL solver library reads back what `normap export` writes, in one test and in the benchmark.
+# The AMPL solver library serves `normap STUB -AMPL`, and the tests of `normap export`.
+AC_ARG_WITH([asl], [AS_HELP_STRING([--without-asl], [leave out the AMPL solver protocol])])
 AC_ARG_VAR([ASL_CPPFLAGS], [preprocessor flags for the AMPL solver library])
 : ${ASL_CPPFLAGS="-isystem /usr/include/ampl-netlib-solvers"}
 CPPFLAGS="$given_cppflags $ASL_CPPFLAGS"
-AC_CHECK_HEADER([asl_pfgh.h], [have_asl=yes], [have_asl=no], [ ])
+AS_IF([test "$with_asl" != no],
+      [AC_CHECK_HEADER([asl_pfgh.h], [have_asl=yes; AC_DEFINE([HAVE_ASL], [1], [The AMPL solver library is there.])], [], [ ])])
 CPPFLAGS=$given_cppflags
 AM_CONDITIONAL([HAVE_ASL], [test "$have_asl" = yes])
+
+# MPI serves `normap build --mpi`. Only such executables link with it.
+AC_ARG_WITH([mpi], [AS_HELP_STRING([--without-mpi], [leave out normap build --mpi])])
+AS_IF([test "$with_mpi" != no], [PKG_CHECK_MODULES([MPI], [ompi-c], [have_mpi=yes], [have_mpi=no])])
+AS_IF([test "$have_mpi" = yes], [AC_DEFINE_UNQUOTED([NM_MPI_LIBS], ["$MPI_LIBS"], [What --mpi links with, if MPI is there.])])
+AM_CONDITIONAL([HAVE_MPI], [test "$have_mpi" = yes])
 
 AC_CONFIG_FILES([Makefile])
 AC_OUTPUT

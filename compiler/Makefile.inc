@@ -7,7 +7,7 @@ libcompiler_a_SOURCES = \
 
 normap_SOURCES = compiler/main.c
 normap_LDFLAGS = -u nm_startup
-normap_LDADD = libcompiler.a libnormap.a
+normap_LDADD = libcompiler.a libruntime.a
 
 # Generated code carries a copy of runtime/module.h, so that it compiles with no include path.
 BUILT_SOURCES += compiler/module_text.inc

@@ -130,20 +130,20 @@ void nm_compile(nm_session *session, nm_strings command, const nm_text *source, 
 /* Beside the command in a build folder, or in lib beside its bin, wherever the two have been moved. */
 static const char *find_library(nm_session *session)
 {
-    static const char *const relative[] = {"", "../lib/", "../lib64/"};
+    static const char *const relative[] = {"", "../lib/normap/", "../lib64/normap/"};
     char self[PATH_MAX] = "";
     nm_text path = {0};
     const bool known = readlink("/proc/self/exe", self, sizeof self - 1) > 0;
     for (size_t i = 0; known && i < sizeof relative / sizeof *relative; i++) {
         nm_text_clear(&session->model.context, &path);
-        nm_text_format(&session->model.context, &path, "%.*s%slibnormap.a", (int)(nm_base_name(self) - self), self,
+        nm_text_format(&session->model.context, &path, "%.*s%slibruntime.a", (int)(nm_base_name(self) - self), self,
                        relative[i]);
         if (access(path.data, R_OK) == 0)
             return path.data;
     }
-    if (access(NM_LIBDIR "/libnormap.a", R_OK) != 0)
-        nm_session_abort(session, "cannot find libnormap.a beside this command or in %s", NM_LIBDIR);
-    return NM_LIBDIR "/libnormap.a";
+    if (access(NM_LIBDIR "/normap/libruntime.a", R_OK) != 0)
+        nm_session_abort(session, "cannot find libruntime.a beside this command or in %s", NM_LIBDIR);
+    return NM_LIBDIR "/normap/libruntime.a";
 }
 
 void nm_build_executable(nm_session *session, const nm_text *source, const char *output)

@@ -1,4 +1,4 @@
-libnormap_a_SOURCES += \
+libruntime_a_SOURCES += \
     dsl/atom.c dsl/atom.h dsl/calls.c dsl/capacity.h dsl/context.c dsl/context.h dsl/csv.c \
     dsl/data.c dsl/data.h dsl/declare.c dsl/declare.h dsl/diagnostic.c dsl/diagnostic.h \
     dsl/display.c dsl/entity.c dsl/entity.h dsl/evaluate.c dsl/evaluate.h dsl/evaluate_set.c \
@@ -10,7 +10,7 @@ libnormap_a_SOURCES += \
     dsl/syntax.c dsl/syntax.h dsl/tokens.c
 
 # The scanner and the parser are made in the build folder, and are not distributed.
-nodist_libnormap_a_SOURCES = dsl/lexer.c dsl/parser.c
+nodist_libruntime_a_SOURCES = dsl/lexer.c dsl/parser.c
 BUILT_SOURCES += dsl/lexer.c dsl/parser.c dsl/parser.h
 EXTRA_DIST += dsl/lexer.l dsl/parser.y
 

@@ -59,6 +59,8 @@ typedef struct {
     double tolerance;
     long max_iterations; /* of the path search; a crash phase may take as many again */
     double time_limit;
+    bool warm;                      /* the start is the solution of a similar problem */
+    struct nm_workspace *workspace; /* what earlier solves have left to reuse, or NULL */
     void *observer;
     void (*log)(void *observer, const nm_progress *progress); /* may be NULL */
     bool (*cancelled)(void *observer);                        /* may be NULL */

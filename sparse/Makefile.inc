@@ -1,4 +1,4 @@
-libnormap_a_SOURCES += \
+libruntime_a_SOURCES += \
     sparse/aggregate.c sparse/aggregate.h sparse/base.c sparse/base.h sparse/basis.c \
     sparse/basis.h sparse/block_solver.c sparse/block_solver.h sparse/cholesky.c \
     sparse/cholesky.h sparse/csc.c sparse/csc.h sparse/heap.c sparse/heap.h sparse/krylov.c \

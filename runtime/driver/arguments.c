@@ -20,8 +20,10 @@ typedef enum {
     THREADS,
     QUIET,
     DERIVATIVES,
+    EXPLAIN,
     OUTPUT,
     MAIN,
+    DEPFILE,
     VERSION,
     HELP,
     OPTION_COUNT
@@ -42,8 +44,11 @@ static const struct {
     [THREADS] = {"--threads", "K", NM_SOLVING, "use up to K threads (1)"},
     [QUIET] = {"--quiet", NULL, NM_SOLVING, "leave out the iteration log"},
     [DERIVATIVES] = {"--derivatives", NULL, NM_CHECKING, "check: compare the generated code with finite differences"},
+    [EXPLAIN] = {"--explain", NULL, NM_CHECKING, "check: print the complementarity problem that is formed"},
     [OUTPUT] = {"-o", "PATH", NM_BUILDING | NM_EMITTING | NM_EXPORTING, "build, emit, export: where the output goes"},
     [MAIN] = {"--main", NULL, NM_EMITTING, "emit: add a main()"},
+    [DEPFILE] = {"--depfile", "FILE", NM_BUILDING | NM_EMITTING,
+                 "build, emit: list the files read, for make and ninja"},
     [VERSION] = {"--version", NULL, ANY, "print the version"},
     [HELP] = {"--help", NULL, ANY, "print this text"},
 };
@@ -97,6 +102,8 @@ static void apply(nm_context *context, option which, const char *value, nm_argum
     case THREADS: arguments->threads = (int)number_for(context, which, value, 1, 1024, true); break;
     case QUIET: arguments->quiet = true; break;
     case DERIVATIVES: arguments->derivatives = true; break;
+    case EXPLAIN: arguments->explain = true; break;
+    case DEPFILE: arguments->depfile = value; break;
     case OUTPUT: arguments->output = value; break;
     case MAIN: arguments->with_main = true; break;
     case VERSION: arguments->version = true; break;

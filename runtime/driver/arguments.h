@@ -13,9 +13,9 @@ typedef NM_VECTOR(const char *) nm_strings;
 typedef struct {
     nm_strings files, settings;
     nm_options options;
-    const char *json, *output;
+    const char *json, *output, *depfile;
     int threads;
-    bool quiet, help, version, with_main, derivatives;
+    bool quiet, help, version, with_main, derivatives, explain;
 } nm_arguments;
 
 /* Reads the words after the command. Bad usage fails through the context. */

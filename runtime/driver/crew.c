@@ -17,8 +17,8 @@ typedef struct {
     const nm_batch *first, *end;
     nm_pass pass;
     int number, count; /* this share, of so many */
-    double *value, *out;
     nm_index size;
+    double *value, *out;
 } share;
 
 static void run_table(const share *it, const nm_batch *batch, const normap_terms *terms)
@@ -112,7 +112,7 @@ void nm_run_batches(nm_tape *tape, const nm_batch *first, const nm_batch *end, n
     for (int k = count - 1; k >= 0; k--) {
         double *copy = tape->copies + k * copied;
         shares[k] =
-            (share){tape, first, end, pass, k, count, pass == NM_CURVATURES ? tape->value : copy + size, copy, size};
+            (share){tape, first, end, pass, k, count, size, pass == NM_CURVATURES ? tape->value : copy + size, copy};
         started[k] = k > 0 && pthread_create(&threads[k], NULL, run_on_copy, &shares[k]) == 0;
         if (!started[k])
             run_on_copy(&shares[k]);

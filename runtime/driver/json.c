@@ -23,7 +23,7 @@ void nm_json_number(nm_context *context, nm_text *out, double value)
 }
 
 /* Sources are decoded to UTF-8, so only quotes, backslashes and control characters need escapes. */
-static void add_string(nm_context *context, nm_text *out, const char *text)
+void nm_json_string(nm_context *context, nm_text *out, const char *text)
 {
     nm_text_add(context, out, "\"");
     for (size_t plain = 0;; text += plain + 1, plain = 0) {
@@ -46,7 +46,7 @@ static void add_entry(writer *to, nm_member member, double value)
     to->name.length = 0;
     nm_spell_instance(to->model, &to->name, member);
     nm_text_add(context, to->out, to->first ? "" : ", ");
-    add_string(context, to->out, to->name.data);
+    nm_json_string(context, to->out, to->name.data);
     nm_text_add(context, to->out, ": ");
     nm_json_number(context, to->out, value);
     to->first = false;
@@ -54,14 +54,14 @@ static void add_entry(writer *to, nm_member member, double value)
         to->flush(to->argument);
 }
 
-void nm_report_json(const nm_solution *solution, nm_text *out, nm_task *flush, void *argument)
+void nm_report_json(const nm_solution *solution, const char *lead, nm_text *out, nm_task *flush, void *argument)
 {
     const nm_instance *instance = &solution->instance;
     const nm_result *result = &solution->result;
     nm_model *model = instance->model;
     nm_context *context = &model->context;
     writer to = {model, out, {0}, flush, argument, true};
-    nm_text_format(context, out, "{\"status\": \"%s\", \"objective\": ", nm_outcome_name(result->outcome));
+    nm_text_format(context, out, "{%s\"status\": \"%s\", \"objective\": ", lead, nm_outcome_name(result->outcome));
     nm_json_number(context, out, solution->objective);
     nm_text_add(context, out, ", \"residual\": ");
     nm_json_number(context, out, result->residual);

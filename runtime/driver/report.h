@@ -13,8 +13,10 @@ void nm_report_values(const nm_solution *solution, nm_text *out);
 /* A variable's value, or a defined one's; NaN where the definition has none. */
 double nm_reported_value(nm_model *model, nm_member member);
 
-/* json.c. The record is one line. `flush` is called whenever `out` has grown large, to empty it. */
-void nm_report_json(const nm_solution *solution, nm_text *out, nm_task *flush, void *argument);
+/* json.c. The record is one line. `flush` is called whenever `out` has grown large, to empty it.
+ * `lead` is more members to start the object with, each followed by ", "; or "". */
+void nm_report_json(const nm_solution *solution, const char *lead, nm_text *out, nm_task *flush, void *argument);
 void nm_json_number(nm_context *context, nm_text *out, double value);
+void nm_json_string(nm_context *context, nm_text *out, const char *text);
 
 #endif

@@ -187,7 +187,7 @@ static void report(nm_session *session, const nm_options *options)
     nm_solution *solution = &session->solution;
     nm_text_clear(&session->model.context, &session->text);
     if (session->json.stream) {
-        nm_report_json(solution, &session->text, flush_json, session);
+        nm_report_json(solution, "", &session->text, flush_json, session);
         nm_session_send_json(session, true);
     }
     if (session->json.stream == stdout && session->arguments.quiet && solution->result.outcome == NM_SOLVED)

@@ -27,6 +27,7 @@ static void before_libraries(void)
     narrowed = sched_setaffinity(0, sizeof one, &one) == 0;
 }
 
+// NOLINTNEXTLINE(cppcoreguidelines-avoid-non-const-global-variables): it points to code
 __attribute__((section(".preinit_array"), used)) static void (*const first_of_all)(void) = before_libraries;
 
 __attribute__((constructor)) static void after_libraries(void)

@@ -10,8 +10,8 @@ tests/peers/ipopt: tests/peers/ipopt.c
 tests/peers/petsc: tests/peers/petsc.c
 	$(AM_V_GEN)$(BUILD_PEER) $$($(PKG_CONFIG) --cflags --libs petsc mpi) -lamplsolver -lm
 
-tests/peers/evaluate: tests/peers/evaluate.c libcompiler.a libnormap.a
-	$(AM_V_GEN)$(BUILD_PEER) libcompiler.a libnormap.a -lamplsolver $(LDFLAGS) $(LIBS) -lm
+tests/peers/evaluate: tests/peers/evaluate.c libcompiler.a libruntime.a
+	$(AM_V_GEN)$(BUILD_PEER) libcompiler.a libruntime.a -lamplsolver $(LDFLAGS) $(LIBS) -lm
 
 # MODELS="membrane:100 chain" picks models and sizes.
 .PHONY: bench

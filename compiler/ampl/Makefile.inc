@@ -1,0 +1,1 @@
+# normap as a solver for AMPL, Pyomo and JuMP.

@@ -1,0 +1,9 @@
+libruntime_a_SOURCES += \
+    runtime/driver/arguments.c runtime/driver/arguments.h runtime/driver/chain.c runtime/driver/chain.h \
+    runtime/driver/crew.c runtime/driver/crew.h runtime/driver/executable.c runtime/driver/form.c \
+    runtime/driver/form.h runtime/driver/hessian.c runtime/driver/interpret.c runtime/driver/interpret.h \
+    runtime/driver/json.c runtime/driver/mcp_form.c runtime/driver/outfile.c runtime/driver/outfile.h \
+    runtime/driver/pairing.c runtime/driver/program_form.c runtime/driver/report.c \
+    runtime/driver/report.h runtime/driver/session.c runtime/driver/session.h runtime/driver/solution.c \
+    runtime/driver/solution.h runtime/driver/startup.c runtime/driver/tape.c runtime/driver/tape.h \
+    runtime/driver/verdict.c runtime/driver/verdict.h

@@ -1,0 +1,1 @@
+# What-if runs: starts, scenarios, tables and reports.

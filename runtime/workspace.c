@@ -1,0 +1,7 @@
+#include "runtime/workspace.h"
+
+void nm_workspace_close(nm_workspace *workspace)
+{
+    nm_lu_free(workspace->lu);
+    *workspace = (nm_workspace){0};
+}

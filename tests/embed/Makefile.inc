@@ -1,0 +1,1 @@
+# The C API, generated code and the installed package.

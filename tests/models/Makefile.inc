@@ -1,0 +1,1 @@
+# Variational inequalities, games, kinks and the model library.
