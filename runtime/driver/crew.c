@@ -94,7 +94,7 @@ static int threads_for(const share *whole, int64_t copied)
 
 void nm_run_batches(nm_tape *tape, const nm_batch *first, const nm_batch *end, nm_pass pass, double *out, nm_index size)
 {
-    share whole = {tape, first, end, pass, 0, 1, tape->value, out, size}, shares[MOST_THREADS];
+    share whole = {tape, first, end, pass, 0, 1, size, tape->value, out}, shares[MOST_THREADS];
     const int64_t slots = (int64_t)tape->variables + tape->nodes, copied = size + (pass == NM_CURVATURES ? 0 : slots);
     int count = threads_for(&whole, copied);
     if (count > 1 && tape->copies_size < count * copied) {
