@@ -1,4 +1,5 @@
 /* compiler/main.c: the normap command. */
+#include "compiler/ampl/protocol.h"
 #include "compiler/cache.h"
 #include "compiler/check.h"
 #include "compiler/emit.h"
@@ -15,7 +16,8 @@ static const char usage[] =
     "       normap check  FILE... [options]           report the model's kind, sizes and starting point\n"
     "       normap build  FILE... -o EXE              make a solver: EXE [DATA...] [options]\n"
     "       normap emit   FILE... -o PREFIX [--main]  write PREFIX.c and PREFIX.h\n"
-    "       normap export FILE... -o STUB             write STUB.nl, STUB.col and STUB.row\n\n"
+    "       normap export FILE... -o STUB             write STUB.nl, STUB.col and STUB.row\n"
+    "       normap STUB -AMPL [KEYWORD=VALUE]...      solve STUB.nl for AMPL, Pyomo or JuMP; -= lists the keywords\n\n"
     "Files are models (.mod), data (.dat, .csv) and scripts (.run), read in order.\n\n";
 
 static const char exit_statuses[] =
@@ -95,6 +97,10 @@ static void run(nm_session *session, void *argument)
     if (line->argc < 2) {
         nm_text_format(context, &context->messages, "%sSee normap --help for the options.\n", usage);
         nm_unwind(context);
+    }
+    if (nm_ampl_is_called(line->argc, line->argv)) {
+        nm_ampl_run(session, line->argv);
+        return;
     }
     const bool has_command = line->argv[1][0] != '-';
     const int which = has_command ? command_named(context, line->argv[1]) : 0;

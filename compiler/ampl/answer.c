@@ -1,0 +1,221 @@
+#include "compiler/ampl/answer.h"
+
+#include "compiler/ampl/reduction.h"
+#include "compiler/ampl/translate.h"
+#include "compiler/ampl/watch.h"
+#include "config.h"
+#include "dsl/atom.h"
+#include "dsl/diagnostic.h"
+#include "sparse/vector.h"
+
+#define NEAR_MISS 1e4 /* times the tolerance: a tighter solve may mend this much */
+#define TIGHTENING 1e-3
+
+typedef struct {
+    nm_session *session;
+    nm_context *context;
+    nm_solution *solution;
+    const nm_nl *nl;
+    nm_options options;
+    nm_reduction reduction;
+    nm_worst worst; /* of the file as written */
+    nm_answer *answer;
+} answering;
+
+NM_PRINTF(3, 4) static void conclude(const answering *job, nm_result_code code, const char *format, ...)
+{
+    va_list arguments;
+    job->answer->code = code;
+    nm_text_add(job->context, &job->answer->message, PACKAGE_STRING ": ");
+    va_start(arguments, format);
+    nm_text_vformat(job->context, &job->answer->message, format, arguments);
+    va_end(arguments);
+}
+
+static bool refuse_bounds(const answering *job, nm_member member, double lower, double upper)
+{
+    if (lower <= upper && lower < INFINITY && upper > -INFINITY)
+        return false;
+    conclude(job, NM_CODE_CROSSED_BOUNDS, "infeasible: no value of %s lies between its bounds %s and %s\n",
+             nm_instance_text(&job->session->model, member), nm_atom_text(job->context, lower),
+             nm_atom_text(job->context, upper));
+    return true;
+}
+
+static bool refuse_any_bounds(const answering *job)
+{
+    const nm_instance *instance = &job->solution->instance;
+    for (int32_t j = 0; j < instance->variable_count; j++)
+        if (!(instance->lower[j] < instance->upper[j]) &&
+            refuse_bounds(job, nm_variable_member(instance, j), instance->lower[j], instance->upper[j]))
+            return true;
+    for (int32_t i = 0; i < instance->rows.count; i++)
+        if (refuse_bounds(job, instance->rows.at[i].member, instance->rows.at[i].lower, instance->rows.at[i].upper))
+            return true;
+    return false;
+}
+
+static void pose(void *argument)
+{
+    answering *job = argument;
+    nm_solution_pose(job->solution, &job->options);
+}
+
+/* Posing fails only on a model that is not square. The caller gets that error in the answer. */
+static bool pose_if_square(answering *job)
+{
+    nm_text *messages = &job->context->messages;
+    const size_t before = messages->length;
+    nm_require_memory(job->context, nm_tape_open(&job->solution->tape, &job->solution->instance, NULL));
+    if (nm_attempt(job->context, pose, job))
+        return true;
+    conclude(job, NM_CODE_NOT_SQUARE, "%s", messages->data + before);
+    messages->length = before;
+    return false;
+}
+
+/* The solver has not seen the side constraints, so it may stop just outside one that is tight. */
+static nm_outcome solve_and_judge(answering *job, bool log)
+{
+    nm_solution *solution = job->solution;
+    nm_options options = job->options;
+    nm_solve_watched(job->session, options, log);
+    const nm_outcome outcome = solution->result.outcome;
+    job->worst = nm_judge_as_written(&job->reduction, &solution->tape, job->answer->values);
+    const double miss = nm_worst_amount(&job->worst) / options.tolerance;
+    if (outcome == NM_SOLVED && miss > 1 && miss < NEAR_MISS) {
+        options.tolerance *= TIGHTENING;
+        nm_solve_watched(job->session, options, log);
+        job->worst = nm_judge_as_written(&job->reduction, &solution->tape, job->answer->values);
+    }
+    return outcome;
+}
+
+static bool is_side_constraint(const answering *job, nm_member member)
+{
+    const nm_row *rows = job->reduction.written;
+    for (int32_t i = 0; rows && i < job->nl->row_count; i++)
+        if (rows[i].member.symbol == member.symbol && rows[i].member.position == member.position)
+            return rows[i].partner < 0 && rows[i].lower != rows[i].upper;
+    return false;
+}
+
+static nm_result_code code_for(const answering *job, nm_outcome outcome)
+{
+    switch (outcome) {
+    case NM_SOLVED:
+        if (nm_worst_amount(&job->worst) <= job->options.tolerance)
+            return NM_CODE_SOLVED;
+        return is_side_constraint(job, job->worst.at[0].member) ? NM_CODE_SIDE_CONSTRAINT : NM_CODE_STALLED;
+    case NM_INFEASIBLE: return NM_CODE_INFEASIBLE;
+    case NM_UNBOUNDED: return job->solution->instance.objective >= 0 ? NM_CODE_UNBOUNDED : NM_CODE_STALLED;
+    case NM_EVALUATION_ERROR: return NM_CODE_EVALUATION_ERROR;
+    case NM_ITERATION_LIMIT: return NM_CODE_ITERATION_LIMIT;
+    case NM_TIME_LIMIT: return NM_CODE_TIME_LIMIT;
+    case NM_INTERRUPTED: return NM_CODE_INTERRUPTED;
+    default: return NM_CODE_STALLED;
+    }
+}
+
+static const char *headline(nm_result_code code, nm_outcome outcome)
+{
+    switch (code) {
+    case NM_CODE_SOLVED: return "solved";
+    case NM_CODE_INFEASIBLE: return "infeasible: no nearby point violates the constraints less";
+    case NM_CODE_UNBOUNDED: return "unbounded: the objective improves without end";
+    case NM_CODE_ITERATION_LIMIT: return "stopped at the iteration limit";
+    case NM_CODE_TIME_LIMIT: return "stopped at the time limit";
+    case NM_CODE_INTERRUPTED: return "interrupted";
+    case NM_CODE_EVALUATION_ERROR:
+        return "evaluation error: a function or its slope is undefined; try other starting values or bounds";
+    case NM_CODE_SIDE_CONSTRAINT:
+        return "not solved: the point that satisfies the pairs and equations violates a side constraint";
+    default:
+        return outcome == NM_UNBOUNDED ? "not solved: the iterates run off without limit"
+                                       : "stalled: no more progress can be made";
+    }
+}
+
+static void report(const answering *job, nm_outcome outcome)
+{
+    const nm_solution *solution = job->solution;
+    const nm_result_code code = code_for(job, outcome);
+    const long iterations = solution->result.iterations + solution->result.crash_iterations;
+    nm_text *message = &job->answer->message;
+    conclude(job, code, "%s%s\n", headline(code, outcome), job->nl->integer_count ? " (integrality relaxed)" : "");
+    if (solution->instance.objective >= 0)
+        nm_text_format(job->context, message, "objective %.12g; ", solution->objective);
+    nm_text_format(job->context, message, "residual %.2g after %ld iteration%s and %ld pivot%s\n",
+                   nm_max(nm_worst_amount(&job->worst), solution->stationarity), iterations, nm_plural(iterations),
+                   solution->result.pivots, nm_plural(solution->result.pivots));
+    if (nm_worst_amount(&job->worst) > job->options.tolerance)
+        nm_text_add(job->context, message, "worst residuals:\n");
+    nm_worst_list(&job->session->model, &job->worst, job->options.tolerance, message);
+}
+
+/* Like a row's dual, a bound's is the derivative of the optimal objective by that bound. */
+static void find_bound_duals(const answering *job)
+{
+    const nm_instance *instance = &job->solution->instance;
+    nm_tape *tape = &job->solution->tape;
+    nm_answer *answer = job->answer;
+    answer->lower_duals = nm_alloc(job->context, (size_t)instance->variable_count, sizeof(double));
+    answer->upper_duals = nm_alloc(job->context, (size_t)instance->variable_count, sizeof(double));
+    nm_tape_forward(tape, true);
+    nm_tape_clear_adjoints(tape);
+    tape->adjoint[instance->objective] = 1;
+    for (int32_t i = 0; i < instance->rows.count; i++)
+        tape->adjoint[instance->rows.at[i].body] -= answer->duals[i];
+    nm_tape_reverse(tape, true);
+    for (int32_t j = 0; j < instance->variable_count; j++) {
+        const double slope = tape->adjoint[j];
+        const bool presses_down = (slope > 0) != instance->maximize;
+        const double bound = presses_down ? instance->lower[j] : instance->upper[j];
+        if (isfinite(slope) && isfinite(bound) && fabs(tape->value[j] - bound) <= fabs(slope) * nm_max(1, fabs(bound)))
+            (presses_down ? answer->lower_duals : answer->upper_duals)[j] = slope;
+    }
+}
+
+/* A complementarity problem has no duals, and those of a system are zero. */
+static void find_duals(const answering *job)
+{
+    const nm_instance *instance = &job->solution->instance;
+    if (instance->kind != NM_KIND_MCP)
+        job->answer->duals = nm_alloc(job->context, (size_t)instance->rows.count, sizeof(double));
+    if (instance->kind != NM_KIND_NLP)
+        return;
+    for (int32_t i = 0; i < instance->rows.count; i++)
+        job->answer->duals[i] = isfinite(instance->rows.at[i].dual) ? instance->rows.at[i].dual : 0;
+    find_bound_duals(job);
+}
+
+void nm_answer_nl(nm_session *session, const nm_nl *nl, const char *stub, const nm_ampl_settings *settings,
+                  nm_answer *answer)
+{
+    nm_context *context = &session->model.context;
+    nm_instance *instance = &session->solution.instance;
+    answering job = {session, context, &session->solution, nl, settings->options, .answer = answer};
+    *answer = (nm_answer){.objective = settings->objective < 0 ? nl->objective_count > 0 : settings->objective};
+    if (nl->refusal) {
+        conclude(&job, NM_CODE_UNSUPPORTED, "unsupported: the model has %s\n", nl->refusal);
+        return;
+    }
+    nm_nl_translate(nl, stub, answer->objective, &session->model, instance);
+    if (instance->kind == NM_KIND_MPEC) {
+        conclude(
+            &job, NM_CODE_UNSUPPORTED,
+            "unsupported: an objective together with complementarity constraints makes an MPEC; drop one of them\n");
+        return;
+    }
+    if (refuse_any_bounds(&job))
+        return;
+    if (nl->integer_count)
+        nm_warn(context, (nm_span){0}, "%lld integer variable%s relaxed to continuous", (long long)nl->integer_count,
+                nl->integer_count == 1 ? " is" : "s are");
+    nm_reduce(&job.reduction, nl, instance);
+    if (!pose_if_square(&job))
+        return;
+    answer->values = nm_alloc(context, (size_t)nl->variable_count, sizeof *answer->values);
+    report(&job, solve_and_judge(&job, settings->log));
+    find_duals(&job);
+}

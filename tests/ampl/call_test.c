@@ -1,0 +1,156 @@
+/* The ways in which AMPL, Pyomo and JuMP call a solver and pass it options. */
+#include "tests/ampl/tool.h"
+
+#include <signal.h>
+#include <string.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+#define HS71_SOLUTION 1, 4.7429994, 3.8211503, 1.3794082 /* as published */
+
+static void test_probes(void)
+{
+    const outcome version = NORMAP("-v"), keywords = NORMAP("-=");
+    CU_ASSERT(version.status == 0 && keywords.status == 0);
+    ASSERT_CONTAINS(version.out,
+                    format("%.*s, ASL(", (int)strlen(NORMAP("--version").out) - 1, NORMAP("--version").out));
+    ASSERT_CONTAINS(keywords.out, "\nconvtol ");
+    ASSERT_CONTAINS(NORMAP("-?").out, "Usage: normap [-s] STUB");
+    ASSERT_CONTAINS(NORMAP("--help").out, "normap STUB -AMPL");
+    ASSERT_CONTAINS(NORMAP("-AMPL").err, "expected the name of a .nl file");
+}
+
+static void test_stubs(void)
+{
+    write_file("m.nl", hs71());
+    ASSERT_SOLUTION(read_reply(RUN("env", "PATH=", "CC=none", build_path("normap"), "m", "-AMPL")), HS71_SOLUTION);
+    ASSERT_SOLUTION(read_reply(NORMAP("./m.nl", "-AMPLx")), HS71_SOLUTION);
+    ASSERT_SOLUTION(read_reply(NORMAP("-s", "m")), HS71_SOLUTION);
+    ASSERT_SOLUTION(read_reply(NORMAP("m", "wantsol=1")), HS71_SOLUTION);
+    const char *stubs[] = {"x.pyomo", "a.nl b", "solve"};
+    for (size_t i = 0; i < ROWS_IN(stubs); i++) {
+        write_file(format("%s.nl", stubs[i]), hs71());
+        CU_ASSERT_EQUAL(NORMAP(stubs[i], "-AMPL").status, 0);
+        ASSERT_CONTAINS(read_file(format("%s.sol", stubs[i])), "\nobjno 0 0\n");
+    }
+    const outcome missing = NORMAP("nothing", "-AMPL");
+    CU_ASSERT_EQUAL(missing.status, 2);
+    ASSERT_CONTAINS(missing.err, "cannot read 'nothing.nl'");
+}
+
+static void test_without_a_tool(void)
+{
+    const reply plain = read_reply(NORMAP(write_file("m.nl", hs71()), "wantsol=6"));
+    CU_ASSERT(plain.run.status == 0 && plain.code == -1);
+    ASSERT_CONTAINS(plain.run.out, "solved\nobjective 17.01401");
+    ASSERT_CONTAINS(plain.run.out, "\n_svar[2] 4.7429");
+    ASSERT_CONTAINS(plain.run.out, "\n_scon[1] 0.5522");
+    CU_ASSERT_EQUAL(NORMAP("m.nl", "majiterlim=0").status, 1);
+    CU_ASSERT_STRING_EQUAL(NORMAP("m.nl", "wantsol=8").out, "");
+}
+
+static void test_spellings(void)
+{
+    const char *limits[] = {"majiterlim=1",     "MajIterLim = 1",          "max_iterations 1",
+                            "majiterlim=\"1\"", "major_iteration_limit=1", "tol=1e-7 majiterlim=1.0"};
+    for (size_t i = 0; i < ROWS_IN(limits); i++)
+        CU_ASSERT_EQUAL(CALL(hs71(), limits[i]).code, 400);
+    CU_ASSERT_EQUAL(CALL(hs71(), "timelim=0").code, 402);
+    ASSERT_SOLUTION(CALL(hs71(), "method=\"path\"", "crashmethod=none", "nms=no", "memory=2", "convtol=1e-9"),
+                    HS71_SOLUTION);
+    ASSERT_CONTAINS(CALL(hs71(), "outlev=1").run.out, "    1  path    residual");
+    CU_ASSERT_STRING_EQUAL(CALL(hs71()).run.out, "");
+    ASSERT_CONTAINS(CALL(hs71(), "version").run.out, "ASL(");
+}
+
+/* The library finds a keyword by bisection, so one that is out of order would be unknown. */
+static void test_every_listed_keyword_is_known(void)
+{
+    const char *words = "";
+    for (const char *line = NORMAP("-=").out; *line; line = strchr(line, '\n') + 1)
+        words = format("%s %.*s%s", words, (int)strcspn(line, " "), line, strncmp(line, "version", 7) ? "=1" : "");
+    ASSERT_CONTAINS(words, " wantsol=1");
+    CU_ASSERT_EQUAL(CALL(hs71(), replaced(words, " method=1", " method=auto")).run.status, 0);
+}
+
+static void test_environment(void)
+{
+    const char *normap = build_path("normap");
+    write_file("m.nl", hs71());
+    CU_ASSERT_EQUAL(read_reply(RUN("env", "normap_options=majiterlim 1", normap, "m", "-AMPL")).code, 400);
+    CU_ASSERT_EQUAL(read_reply(RUN("env", "normap_options=majiterlim 1", normap, "m", "-AMPL", "majiterlim=99")).code,
+                    0);
+    CU_ASSERT_EQUAL(read_reply(RUN("env", "pathampl_options=majiterlim 1", normap, "m", "-AMPL")).code, 0);
+    CU_ASSERT_EQUAL_FATAL(symlink(normap, "pathampl"), 0);
+    CU_ASSERT_EQUAL(read_reply(RUN("env", "pathampl_options=majiterlim=1", "./pathampl", "m.nl", "-AMPL")).code, 400);
+
+    /* Pyomo sends each option both ways. */
+    const reply both = read_reply(RUN("env", "pathampl_options=logfile=\"my log\" proxpertur=0.1", "./pathampl", "m.nl",
+                                      "-AMPL", "logfile=my log", "proxpertur=0.1"));
+    ASSERT_SOLUTION(both, HS71_SOLUTION);
+    CU_ASSERT_STRING_EQUAL(both.run.err,
+                           "warning: PATH's option logfile has no meaning in normap, and is ignored\n"
+                           "warning: PATH's option proxpertur has no meaning in normap, and is ignored\n");
+}
+
+static void test_bad_options(void)
+{
+    const char *const cases[][2] = {{"tolerance=1", "\"tolerance\""},
+                                    {"tol=small", "tol takes a number from 1e-16 to 1, not 'small'"},
+                                    {"tol", "tol takes a number"},
+                                    {"majiterlim=1.5", "takes a whole number"},
+                                    {"method=fast", "one of auto, path, paper, local, not 'fast'"}};
+    for (size_t i = 0; i < ROWS_IN(cases); i++) {
+        const reply answer = CALL(hs71(), cases[i][0]);
+        CU_ASSERT(answer.run.status == 1 && answer.code == -1);
+        ASSERT_CONTAINS(format("%s%s", answer.run.out, answer.run.err), cases[i][1]);
+    }
+    ASSERT_CONTAINS(CALL(hs71(), "objno=2").run.err, "objno is 2, but the model has 1 objective");
+}
+
+static void test_header_is_echoed(void)
+{
+    write_file("m.nl", replaced(hs71(), "g3 1 1 0", "g4 2 3 0 7 0.25"));
+    CU_ASSERT_EQUAL(NORMAP("m", "-AMPL").status, 0);
+    ASSERT_CONTAINS(read_file("m.sol"), "\nOptions\n6\n2\n3\n0\n7\n2\n2\n4\n4\n0.25\n");
+    unlink("m.sol");
+}
+
+/* A .sol file without its last line would pass for solved in Pyomo. */
+static void test_answer_that_cannot_be_written(void)
+{
+    write_file("m.nl", hs71());
+    write_file("m.sol", "earlier");
+    const outcome full = RUN("sh", "-c", "trap '' XFSZ; ulimit -f 0; exec \"$0\" m -AMPL", build_path("normap"));
+    CU_ASSERT_EQUAL(full.status, 3);
+    CU_ASSERT_STRING_EQUAL(read_file("m.sol"), "earlier");
+    CU_ASSERT(unlink("m.sol") == 0 && mkdir("m.sol", 0700) == 0);
+    ASSERT_CONTAINS(NORMAP("m", "-AMPL").err, "cannot write 'm.sol'");
+    rmdir("m.sol");
+}
+
+/* The signal is blocked from the start, so that it waits for the solve. */
+static void test_interrupt(void)
+{
+    sigset_t set, before;
+    sigemptyset(&set);
+    sigaddset(&set, SIGINT);
+    write_file("m.nl", hs71());
+    sigprocmask(SIG_BLOCK, &set, &before);
+    const pid_t child = fork();
+    if (child == 0) {
+        (void)raise(SIGINT);
+        execl(build_path("normap"), "normap", "m", "-AMPL", (char *)NULL);
+        _exit(127);
+    }
+    sigprocmask(SIG_SETMASK, &before, NULL);
+    const reply answer = read_reply(finish_command(child));
+    CU_ASSERT(answer.code == 403 && answer.value_count == 4);
+}
+
+int main(void)
+{
+    return RUN_TESTS(TEST(test_probes), TEST(test_stubs), TEST(test_without_a_tool), TEST(test_spellings),
+                     TEST(test_every_listed_keyword_is_known), TEST(test_environment), TEST(test_bad_options),
+                     TEST(test_header_is_echoed), TEST(test_answer_that_cannot_be_written), TEST(test_interrupt));
+}
