@@ -39,18 +39,24 @@ static void put_sizes(const inspection *job, double objective)
     static const char *const kinds[] = {"a nonlinear program", "constraints with no objective",
                                         "a complementarity problem", "an objective with complements"};
     const nm_instance *instance = &job->session->solution.instance;
-    long fixed = 0, pairs = 0, equations = 0;
+    long fixed = 0, pairs = 0, equations = 0, players = 0;
     for (nm_index j = 0; j < instance->variable_count; j++)
         fixed += instance->fixed[j] || instance->lower[j] == instance->upper[j];
     for (nm_index i = 0; i < instance->rows.count; i++) {
         pairs += instance->rows.at[i].partner >= 0;
         equations += instance->rows.at[i].partner < 0 && instance->rows.at[i].lower == instance->rows.at[i].upper;
     }
+    for (nm_index p = 0; p < instance->players.count; p++)
+        players += instance->players.at[p].sense != 0;
     nm_text_format(
         &job->model->context, job->out,
         "kind: %s (%s)\nvariables: %d (%ld fixed)\nconstraints: %d (%ld equations, %ld inequalities, %ld complementarity pairs)\n",
         nm_kind_code(instance->kind), kinds[instance->kind], instance->variable_count, fixed, instance->rows.count,
         equations, instance->rows.count - equations - pairs, pairs);
+    if (instance->players.count)
+        nm_text_format(&job->model->context, job->out, "owners: %ld player%s, %ld vi component%s\n", players,
+                       nm_plural(players), instance->players.count - players,
+                       nm_plural(instance->players.count - players));
     if (instance->objective >= 0)
         nm_text_format(&job->model->context, job->out, "objective at the start: %s = %.10g\n",
                        nm_instance_text(job->model, instance->objective_member), objective);

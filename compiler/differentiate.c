@@ -162,9 +162,21 @@ static int tangent(nm_graph *graph, int y, int input, int *known)
     return total;
 }
 
-void nm_differentiate(nm_graph *graph, const nm_shape *shape, bool second, nm_derivatives *out)
+int nm_graph_term(nm_graph *graph, const nm_shape *shape, int factor)
 {
     const int root = nm_graph_shape(graph, shape);
+    if (!shape->slope)
+        return root;
+    int *known = nm_alloc(graph->context, (size_t)root + 1, sizeof *known);
+    const int slope = tangent(graph, root, shape->slope - 1, known);
+    nm_release(graph->context, known);
+    return nm_graph_binary(graph, NM_OP_TIMES, factor, slope);
+}
+
+void nm_differentiate(nm_graph *graph, const nm_shape *shape, bool second, nm_derivatives *out)
+{
+    const int factor = shape->slope ? nm_graph_leaf(graph, NM_OP_INPUT, shape->input_count - 1) : -1,
+              root = nm_graph_term(graph, shape, factor);
     out->value = product(graph, nm_graph_leaf(graph, NM_OP_WEIGHT, 0), root);
     reverse_sweep(graph, root, shape, out->gradient);
     const size_t size = (size_t)nm_graph_size(graph);

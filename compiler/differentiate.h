@@ -13,4 +13,7 @@ typedef struct {
 
 void nm_differentiate(nm_graph *graph, const nm_shape *shape, bool second, nm_derivatives *out);
 
+/* The node of a shape's value. If the shape is a slope, the node `factor` stands for its last input. */
+int nm_graph_term(nm_graph *graph, const nm_shape *shape, int factor);
+
 #endif

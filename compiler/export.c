@@ -351,8 +351,13 @@ static bool export_instance(void *self)
         .session = session, .context = &session->model.context, .form = &solution->form, .out = &session->text};
     const nm_options options = nm_default_options();
     nm_solution_expand(solution, &session->model, NULL);
+    if (solution->instance.players.count) {
+        const nm_symbol *first = solution->instance.players.at[0].member.symbol;
+        nm_fail(job.context, first->span, "a .nl file cannot hold the %s '%s'; check --explain shows its conditions",
+                first->traits & NM_IS_VI ? "vi" : "player", first->name);
+    }
     if (solution->instance.kind == NM_KIND_MCP || solution->instance.kind == NM_KIND_MPEC)
-        nm_solution_pose(solution, &options);
+        nm_solution_pose_unchanged(solution, &options);
     else
         nm_require_memory(job.context, nm_form_open(job.form, &solution->instance, &solution->tape));
     lay_out(&job);

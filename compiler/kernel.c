@@ -369,8 +369,11 @@ static void put_citation(const emitter *to)
     const nm_shape *shape = to->shape;
     const nm_place place = nm_locate(to->context, shape->term->span);
     nm_text text = {0};
-    nm_text_format(to->context, &text, "%s:%d, %s: %s", nm_base_name(place.file), place.line, shape->owner->name,
-                   nm_excerpt(to->context, shape->term->span, 120));
+    nm_text_format(to->context, &text, "%s:%d, %s: ", nm_base_name(place.file), place.line, shape->owner->name);
+    if (shape->slope)
+        nm_text_format(to->context, &text, "%s times the slope by %s of ", to->inputs[shape->input_count - 1],
+                       to->inputs[shape->slope - 1]);
+    nm_text_add(to->context, &text, nm_excerpt(to->context, shape->term->span, 120));
     if (shape->uses > 1)
         nm_text_format(to->context, &text, ", and %d more of this shape", shape->uses - 1);
     put(to, "/* ");

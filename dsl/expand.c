@@ -246,7 +246,7 @@ int32_t nm_expand(nm_expander *expander, nm_plan *plan, double *frame)
     if (plan->kind == NM_PLAN_FOLD)
         return expand_fold(expander, plan, frame);
     node it = open_node(expander);
-    accumulate(expander, &it, plan, 1, frame);
+    accumulate(expander, &it, plan->kind == NM_PLAN_STAGE ? plan->parts[0] : plan, 1, frame);
     if (isnan(it.constant))
         nm_fail(context_of(expander), plan->expr->span, "the constant part of this is undefined");
     return close_node(expander, &it);

@@ -95,11 +95,65 @@ static void build_partner(building *job, nm_row *row, double *frame)
                         .sign = row->sign};
 }
 
+static void claim(const building *job, const nm_expr *name, double *frame)
+{
+    nm_instance *instance = job->instance;
+    nm_model *model = instance->model;
+    double key[NM_MAX_DIMEN] = {0};
+    nm_evaluate_key(model, name, frame, key);
+    const int32_t first = name->whole ? 0 : (int32_t)nm_position_of(model, name->symbol, key, name->span),
+                  end = name->whole ? nm_countable(model, name->symbol) : first + 1;
+    for (int32_t position = first; position < end; position++) {
+        int32_t *owner = &instance->owner[name->symbol->state->first_slot + position];
+        if (*owner && *owner != instance->players.count)
+            nm_fail(&model->context, name->span, "%s has two owners: %s and %s",
+                    nm_instance_text(model, (nm_member){name->symbol, position}),
+                    nm_instance_text(model, instance->players.at[*owner - 1].member),
+                    nm_instance_text(model, instance->players.at[instance->players.count - 1].member));
+        *owner = instance->players.count;
+    }
+}
+
+/* The symbol's `slots` hold its players' numbers, for the constraints that name them. */
+static void build_player(building *job, int32_t position, double *frame)
+{
+    nm_instance *instance = job->instance;
+    nm_symbol *symbol = job->symbol;
+    nm_context *context = &instance->model->context;
+    const int8_t sense = (int8_t)(symbol->traits & NM_IS_VI ? 0 : symbol->traits & NM_IS_MAXIMIZED ? -1 : 1);
+    const int32_t slot = nm_expand(&job->expander, symbol->plans[0], frame);
+    NM_PUSH(context, instance->players, (nm_player){{symbol, position}, slot, sense});
+    if (!instance->owner)
+        instance->owner = nm_alloc(context, (size_t)instance->variable_count, sizeof *instance->owner);
+    if (!symbol->state->slots)
+        symbol->state->slots = nm_alloc(context, (size_t)symbol->state->stored->count, sizeof(int32_t));
+    symbol->state->slots[position] = instance->players.count;
+    instance->kind = NM_KIND_MCP;
+    for (int32_t i = 0; i < symbol->owned->count; i++) {
+        const nm_expr *item = symbol->owned->args[i];
+        nm_iterator each;
+        for (nm_iterate(&each, instance->model, item->kind == NM_EACH ? item->indexing : NULL, frame); nm_next(&each);)
+            claim(job, item->kind == NM_EACH ? item->args[0] : item, frame);
+    }
+}
+
+/* The number of the player that a constraint is for; 0 if that is dropped. */
+static int32_t player_named(nm_model *model, const nm_expr *name, double *frame)
+{
+    double key[NM_MAX_DIMEN] = {0};
+    nm_evaluate_key(model, name, frame, key);
+    const int64_t position = nm_position_of(model, name->symbol, key, name->span);
+    return name->symbol->state->slots ? name->symbol->state->slots[position] : 0;
+}
+
 static void build_row(building *job, int32_t position, double *frame)
 {
     nm_instance *instance = job->instance;
     nm_symbol *symbol = job->symbol;
     nm_row row = {.member = {symbol, position}, .partner = -1, .sign = 1};
+    row.player = symbol->player ? player_named(instance->model, symbol->player, frame) : 0;
+    if (symbol->player && !row.player)
+        return;
     row.body = nm_expand(&job->expander, symbol->plans[0], frame);
     if (symbol->kind == NM_OBJECTIVE) {
         instance->objective = row.body;
@@ -131,7 +185,11 @@ static void build_members(void *argument)
         nm_set_member(state->stored, position, frame);
         if (symbol->kind == NM_VARIABLE)
             build_variable(job, position, frame);
-        else if (!(state->flags[position] & NM_HELD) && (symbol->kind == NM_CONSTRAINT || job->instance->objective < 0))
+        else if (state->flags[position] & NM_HELD)
+            continue;
+        else if (symbol->owned)
+            build_player(job, position, frame);
+        else if (symbol->kind == NM_CONSTRAINT || job->instance->objective < 0)
             build_row(job, position, frame);
     }
     context->activity = NULL;
@@ -147,6 +205,15 @@ static void for_each_declaration(building *job, nm_task *task)
             nm_attempt(&model->context, task, job);
     }
     nm_stop_on_errors(&model->context);
+}
+
+static void keep_names(nm_instance *instance, nm_symbol *symbol)
+{
+    const int32_t *slots = symbol->kind == NM_DEFINED ? symbol->state->slots : NULL;
+    for (int32_t position = 0; slots && position < nm_countable(instance->model, symbol); position++)
+        if (slots[position] > instance->variable_count)
+            NM_PUSH(&instance->model->context, instance->defined,
+                    (nm_named_slot){{symbol, position}, slots[position] - 1});
 }
 
 void nm_instance_build(nm_instance *instance, nm_model *model)
@@ -167,6 +234,8 @@ void nm_instance_build(nm_instance *instance, nm_model *model)
     if (instance->objective >= 0)
         instance->kind = instance->kind == NM_KIND_MCP ? NM_KIND_MPEC : NM_KIND_NLP;
     for (int32_t i = 0; i < model->symbols.count; i++) {
+        if (model->explained)
+            keep_names(instance, model->symbols.at[i]);
         nm_release(context, model->symbols.at[i]->state->slots);
         model->symbols.at[i]->state->slots = NULL;
     }
@@ -177,7 +246,7 @@ void nm_instance_build(nm_instance *instance, nm_model *model)
 void nm_instance_release(nm_instance *instance)
 {
     nm_context *context = &instance->model->context;
-    for (int32_t i = 0; i < instance->model->shapes.count; i++) {
+    for (int32_t i = 0; instance->terms && i < instance->model->shapes.count; i++) {
         nm_release(context, instance->terms[i].slots.at);
         nm_release(context, instance->terms[i].data.at);
     }
@@ -191,7 +260,11 @@ void nm_instance_release(nm_instance *instance)
                             instance->linear_slots.at,
                             instance->coefficients.at,
                             instance->terms,
-                            instance->rows.at};
+                            instance->rows.at,
+                            instance->players.at,
+                            instance->owner,
+                            instance->defined.at,
+                            instance->added.at};
     for (size_t i = 0; i < sizeof arrays / sizeof *arrays; i++)
         nm_release(context, arrays[i]);
 }
@@ -216,6 +289,9 @@ void nm_instance_store(const nm_instance *instance, const double *values)
 
 nm_member nm_variable_member(const nm_instance *instance, int32_t slot)
 {
+    const int32_t declared = instance->variable_count - instance->added.count;
+    if (slot >= declared)
+        return instance->added.at[slot - declared].member;
     int32_t low = 0, high = instance->families.count;
     while (high - low > 1) {
         const int32_t middle = (low + high) / 2;

@@ -25,12 +25,34 @@ typedef struct {
     double lower, upper, offset;
     double dual;
     int8_t sign;
-    bool mutual; /* two single inequalities, so that the sides may change places */
+    bool mutual;    /* two single inequalities, so that the sides may change places */
+    int32_t player; /* the only one that it binds, counted from 1; or 0 */
 } nm_row;
 
-typedef enum { NM_KIND_NLP, NM_KIND_SYSTEM, NM_KIND_MCP, NM_KIND_MPEC } nm_instance_kind;
+/* An objective with `over`, or one member of a `vi`. */
+typedef struct {
+    nm_member member;
+    int32_t slot; /* of the objective, or of the component of F */
+    int8_t sense; /* 1 to minimize, -1 to maximize, 0 in a vi */
+} nm_player;
+
+/* A variable that the model does not declare, with the row or the player that it serves. */
+typedef enum { NM_DUAL_OF, NM_LOWER_DUAL_OF, NM_UPPER_DUAL_OF, NM_KINK_OF, NM_SHARE_OF } nm_role;
 
 typedef struct {
+    nm_member member;
+    nm_role role;
+} nm_added;
+
+typedef struct {
+    nm_member member;
+    int32_t slot;
+} nm_named_slot;
+
+/* Games and variational inequalities count as complementarity problems. */
+typedef enum { NM_KIND_NLP, NM_KIND_SYSTEM, NM_KIND_MCP, NM_KIND_MPEC } nm_instance_kind;
+
+typedef struct nm_instance {
     nm_model *model;
     nm_instance_kind kind;
 
@@ -49,6 +71,14 @@ typedef struct {
     int32_t objective; /* a slot, or -1 */
     nm_member objective_member;
     bool maximize;
+
+    NM_VECTOR(nm_player) players;
+    int32_t *owner;                   /* by variable: its player, counted from 1, or 0; NULL without players */
+    NM_VECTOR(nm_named_slot) defined; /* only if the model is `explained` */
+
+    /* Only in an instance that was rewritten from another. */
+    const struct nm_instance *written;
+    NM_VECTOR(nm_added) added; /* the last variables */
 } nm_instance;
 
 /* Expands the declarations that the script has reached, or fails with what is wrong in them. */
@@ -66,6 +96,7 @@ static inline int32_t nm_slot_count(const nm_instance *instance)
 /* The same pair with its two inequalities exchanged. The row must be mutual. */
 nm_row nm_row_exchanged(nm_row row);
 
+/* An added variable goes by the name of what it serves. */
 nm_member nm_variable_member(const nm_instance *instance, int32_t slot);
 void nm_spell_instance(nm_model *model, nm_text *text, nm_member member);
 const char *nm_instance_text(nm_model *model, nm_member member);

@@ -2,7 +2,8 @@
  *
  * What cannot be inside a kernel of fixed size becomes a stage: a value that is computed first and
  * enters the term as one input. Those are iterated operators, `if` on data, defined variables, long
- * written-out sums and pieces of very large terms. */
+ * written-out sums and pieces of very large terms. Each abs, min and max is a stage too, so that a
+ * variable can take its place. */
 #include "dsl/atom.h"
 #include "dsl/diagnostic.h"
 #include "dsl/model.h"
@@ -47,9 +48,15 @@ static nm_plan *wrap(const lowering *job, nm_plan_kind kind, const nm_expr *expr
     return plan;
 }
 
+static bool is_kink(const nm_expr *expr)
+{
+    return expr->kind == NM_APPLY &&
+           (expr->op == NM_OP_ABS || expr->op == NM_OP_MIN || expr->op == NM_OP_MAX || expr->op == NM_OP_LESS);
+}
+
 static bool is_input(const nm_expr *expr)
 {
-    return expr->staged || expr->kind == NM_REFERENCE || expr->kind == NM_ITERATED ||
+    return expr->staged || is_kink(expr) || expr->kind == NM_REFERENCE || expr->kind == NM_ITERATED ||
            (expr->kind == NM_IF && !expr->args[0]->varies);
 }
 
@@ -173,6 +180,7 @@ static nm_shape *share_shape(lowering *job, const draft *from, const nm_expr *te
         model->shape_by_key.at[key] = new_shape(job, from, term)->number + 1;
     nm_shape *shape = model->shapes.at[model->shape_by_key.at[key] - 1];
     shape->uses++;
+    shape->differentiated |= !job->owner->partner && !(job->owner->traits & NM_IS_VI);
     for (int k = 0; k < from->datum_count; k++)
         shape->uniform[k] &= nm_expr_equal(shape->data[k], from->data[k]);
     return shape;
@@ -194,17 +202,38 @@ static nm_plan *lower_term(lowering *job, nm_expr *expr)
     return plan;
 }
 
+/* The shape that applies one operator to its inputs. */
+static nm_shape *bare_shape(lowering *job, nm_op op, const nm_expr *term)
+{
+    draft *bare = nm_alloc(&job->model->context, 1, sizeof *bare);
+    while (bare->input_count < nm_operator_of(op)->arity)
+        add_step(bare, NM_OP_INPUT, bare->input_count++, 0);
+    add_step(bare, op, 0, 0);
+    nm_shape *shape = share_shape(job, bare, term);
+    nm_release(&job->model->context, bare);
+    return shape;
+}
+
+static nm_plan *lower_kink(lowering *job, const nm_expr *expr)
+{
+    nm_context *context = &job->model->context;
+    nm_expr *a = expr->args[0], *b = expr->args[expr->count - 1];
+    if (expr->op == NM_OP_LESS) {
+        a = nm_expr_binary(context, NM_SUM, 0, a, nm_expr_unary(context, NM_OP_NEG, b, b->span));
+        b = nm_expr_literal(context, 0, expr->span);
+    }
+    nm_plan *plan = new_plan(job, NM_PLAN_TERM, expr, expr->count);
+    plan->shape = bare_shape(job, expr->op == NM_OP_LESS ? NM_OP_MAX : expr->op, expr);
+    for (int32_t i = 0; i < expr->count; i++)
+        plan->parts[i] = lower(job, i ? b : a);
+    return wrap(job, NM_PLAN_STAGE, expr, plan);
+}
+
 static nm_plan *lower_iterated(lowering *job, const nm_expr *expr)
 {
     nm_plan *plan = wrap(job, expr->op == NM_OP_ADD ? NM_PLAN_LOOP : NM_PLAN_FOLD, expr, lower(job, expr->args[0]));
-    if (plan->kind == NM_PLAN_FOLD) {
-        draft *pair = nm_alloc(&job->model->context, 1, sizeof *pair);
-        add_step(pair, NM_OP_INPUT, pair->input_count++, 0);
-        add_step(pair, NM_OP_INPUT, pair->input_count++, 0);
-        add_step(pair, expr->op, 0, 0);
-        plan->shape = share_shape(job, pair, expr);
-        nm_release(&job->model->context, pair);
-    }
+    if (plan->kind == NM_PLAN_FOLD)
+        plan->shape = bare_shape(job, expr->op, expr);
     /* A total that ignores some dummy in scope is the same for many rows. */
     const uint32_t in_scope = (uint32_t)((UINT64_C(1) << expr->indexing->slot) - 1);
     return expr->free == in_scope ? plan : wrap(job, NM_PLAN_SHARED, expr, plan);
@@ -263,6 +292,8 @@ static nm_plan *lower(lowering *job, nm_expr *expr)
         return new_plan(job, expr->varies ? NM_PLAN_VARIABLE : NM_PLAN_DATA, expr, 0);
     if (expr->kind == NM_ITERATED)
         return lower_iterated(job, expr);
+    if (is_kink(expr))
+        return lower_kink(job, expr);
     if (expr->kind == NM_SUM) {
         plan = new_plan(job, NM_PLAN_SUM, expr, expr->count);
         for (int32_t i = 0; i < expr->count; i++)
@@ -300,23 +331,70 @@ static void inline_literals(nm_shape *shape)
     shape->datum_count = drop_uniform(shape, shape->data);
 }
 
+static void add_slopes(nm_model *model, nm_shape *shape)
+{
+    nm_context *context = &model->context;
+    const nm_expr **inputs = nm_keep(context, (size_t)shape->input_count + 1, sizeof(nm_expr *));
+    memcpy(inputs, shape->inputs, (size_t)shape->input_count * sizeof(nm_expr *));
+    nm_shape *slopes = nm_keep(context, (size_t)shape->input_count, sizeof *slopes);
+    for (int i = 0; i < shape->input_count; i++) {
+        nm_text key = {0};
+        nm_text_format(context, &key, "%s | slope %d", shape->key, i);
+        slopes[i] = *shape;
+        slopes[i].number = model->shapes.count;
+        slopes[i].key = key.data;
+        slopes[i].slope = i + 1;
+        slopes[i].inputs = inputs;
+        slopes[i].input_count++;
+        slopes[i].pair_count = 0;
+        memset(slopes[i].curved, 0, sizeof slopes[i].curved);
+        NM_PUSH(context, model->shapes, &slopes[i]);
+    }
+    shape->slopes = slopes;
+}
+
+void nm_model_add_slopes(nm_model *model)
+{
+    for (int32_t i = 0; i < model->shapes.count; i++)
+        if (model->shapes.at[i]->differentiated && !model->shapes.at[i]->slope && !model->shapes.at[i]->slopes)
+            add_slopes(model, model->shapes.at[i]);
+}
+
+/* A player's slope through a kink is a share of each side's. */
+static void add_product(lowering *job)
+{
+    nm_model *model = job->model;
+    for (int32_t i = 0; i < model->shapes.count && !model->product; i++) {
+        const nm_shape *shape = model->shapes.at[i];
+        job->owner = shape->owner;
+        if (shape->differentiated && nm_shape_is_kink(shape))
+            model->product = bare_shape(job, NM_OP_MUL, shape->term);
+    }
+}
+
 void nm_model_lower(nm_model *model)
 {
     lowering job = {.model = model};
+    bool players = false;
     for (int32_t i = 0; i < model->symbols.count; i++) {
         nm_symbol *symbol = model->symbols.at[i];
         job.owner = symbol;
+        players |= symbol->owned != NULL;
         if (symbol->kind == NM_DEFINED || symbol->kind == NM_OBJECTIVE)
             symbol->plans[0] = lower(&job, symbol->definition);
         for (int side = 0; side < 2 && symbol->sides[side].body; side++)
             symbol->plans[side] = lower(&job, symbol->sides[side].body);
     }
+    if (players)
+        add_product(&job);
     for (int32_t i = 0; i < job.terms.count; i++)
         drop_uniform(job.terms.at[i]->shape, job.terms.at[i]->data);
     for (int32_t i = 0; i < model->shapes.count; i++) {
         inline_literals(model->shapes.at[i]);
         nm_shape_finish(&model->context, model->shapes.at[i]);
     }
+    if (players)
+        nm_model_add_slopes(model);
     nm_release(&model->context, job.terms.at);
     nm_release(&model->context, job.key.data);
 }

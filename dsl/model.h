@@ -26,6 +26,8 @@ typedef struct {
     NM_VECTOR(const nm_statement *) checks;
     NM_VECTOR(nm_shape *) shapes;
     nm_ints shape_by_key; /* by the number of the interned key: the shape's number plus one */
+    nm_shape *product;    /* x0 * x1, if players' conditions may need it */
+    bool explained;       /* instances are to keep the names of defined variables */
 
     uint64_t version; /* grows with every change of data or variables */
     uint64_t expansions;
@@ -52,6 +54,10 @@ void nm_model_load(nm_model *model, nm_statements statements);
 
 /* Plans the expansion of every row, and collects the shapes of their nonlinear terms. */
 void nm_model_lower(nm_model *model);
+
+/* Adds the shapes that optimality conditions need, as lowering does for a model with `over`. No instance
+ * may be open. */
+void nm_model_add_slopes(nm_model *model);
 
 /* Runs the program, with a final solve if none has run. */
 void nm_model_run(nm_model *model, const nm_host *host);

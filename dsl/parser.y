@@ -80,6 +80,7 @@ static nm_expr *relabel(nm_expr *list, nm_expr_kind kind, double atom, nm_span s
 %token END_OF_FILE "the end of the file"
 %token SET "'set'" PARAM "'param'" VAR "'var'" MINIMIZE "'minimize'" MAXIMIZE "'maximize'"
 %token SUBJECT_TO "'subject to'" CHECK "'check'" COMPLEMENTS "'complements'"
+%token VI "'vi'" OVER "'over'"
 %token DEFAULT "'default'" DIMEN "'dimen'"
 %token <int> TRAIT "an attribute"
 %token <int> ASSIGNING "'let'" TOGGLING "'drop'" WRITING "'display'" SIMPLE "'solve'"
@@ -95,9 +96,9 @@ static nm_expr *relabel(nm_expr *list, nm_expr_kind kind, double atom, nm_span s
 
 %type <nm_statements> statements
 %type <nm_statement *> statement declaration block
-%type <nm_symbol *> head attributed row
+%type <nm_symbol *> head attributed row constraint objective
 %type <nm_expr *> braces indexing list logic relation chain value name subscripted assigned test
-%type <nm_expr *> arguments argument
+%type <nm_expr *> arguments argument holdings holding
 %type <int> comparison
 
 %precedence BRANCH_THEN
@@ -183,10 +184,29 @@ head
     | NAME STRING indexing { $$ = nm_symbol_new(CONTEXT, $1, @1, $3); }
 
 row
+    : constraint
+    | constraint FOR name { $$ = $1; $$->player = $3; }
+    | constraint OVER
+        { nm_fail(CONTEXT, @2, "a constraint takes no 'over'; give it to one player with 'for' and that player's objective"); }
+    | objective
+    | objective OVER holdings { $$ = $1; $$->owned = $3; }
+
+constraint
     : head { $$ = $1; $$->kind = NM_CONSTRAINT; }
     | SUBJECT_TO head { $$ = $2; $$->kind = NM_CONSTRAINT; }
-    | MINIMIZE head { $$ = $2; $$->kind = NM_OBJECTIVE; }
+
+objective
+    : MINIMIZE head { $$ = $2; $$->kind = NM_OBJECTIVE; }
     | MAXIMIZE head { $$ = $2; $$->kind = NM_OBJECTIVE; $$->traits = NM_IS_MAXIMIZED; }
+    | VI head { $$ = $2; $$->kind = NM_OBJECTIVE; $$->traits = NM_IS_VI; }
+
+holdings
+    : holding { $$ = APPEND(NODE(NM_TUPLE, 0, @1), $1); }
+    | holdings ',' holding { $$ = APPEND($1, $3); }
+
+holding
+    : name
+    | braces name { $$ = ITERATE(NM_EACH, 0, $1, $2, @$); }
 
 attributed
     : SET head { $$ = $2; $$->kind = NM_SET; }

@@ -18,6 +18,7 @@ typedef enum {
     NM_PLAN_LOOP,     /* parts[0] summed over expr's indexing */
     NM_PLAN_FOLD,     /* parts[0] over expr's indexing, joined in pairs by `shape` */
     NM_PLAN_SHARED,   /* parts[0], expanded once for each value of expr's free dummies */
+    NM_PLAN_STAGE,    /* parts[0], as a node of its own */
     NM_PLAN_TERM      /* `shape` of the inputs `parts` and of `data` */
 } nm_plan_kind;
 

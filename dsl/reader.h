@@ -41,6 +41,8 @@ struct nm_reader {
     bool has_ahead;
     bool in_statement;  /* past a statement's first token */
     bool after_operand; /* an operator may follow, so `diff` is a keyword and not a name */
+    bool in_heading;    /* of an objective or a constraint: before its colon */
+    bool in_holdings;   /* between `over` and that colon */
     nm_token leader;    /* the statement's first token */
     int open_ifs;       /* of expressions, outside brackets, that await their `then` */
     bool braced_if;     /* an `if` came right after a brace, and has had no `then` */

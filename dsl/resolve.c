@@ -130,6 +130,45 @@ static void resolve_constraint(nm_scope *scope, nm_symbol *symbol)
         sides[1].body = NULL;
 }
 
+static void resolve_owned(nm_scope *scope, const nm_symbol *symbol)
+{
+    nm_context *context = &scope->model->context;
+    const nm_expr *list = symbol->owned;
+    const bool vi = symbol->traits & NM_IS_VI;
+    if (vi && !list)
+        nm_error(context, symbol->span, "the vi '%s' needs 'over' and its variable before the colon", symbol->name);
+    if (symbol->partner)
+        nm_error(context, symbol->partner->span, "only a constraint can have 'complements'");
+    for (int32_t i = 0; list && i < list->count; i++) {
+        nm_expr *item = list->args[i], *name = item->kind == NM_EACH ? item->args[0] : item;
+        name->whole = !vi && name == item;
+        nm_resolve(scope, item);
+        if (nm_is_broken(name))
+            continue;
+        if (name->kind != NM_REFERENCE || name->symbol->kind != NM_VARIABLE || name->suffix)
+            nm_error(context, name->span, "'over' takes variables that are not defined ones");
+        else if (vi && (i > 0 || name != item))
+            nm_error(context, item->span, "a vi is over one variable; index the declaration to cover more");
+    }
+}
+
+static void resolve_player(nm_scope *scope, const nm_symbol *symbol)
+{
+    nm_context *context = &scope->model->context;
+    nm_expr *name = symbol->player;
+    scope->in_declaration = false; /* which alone lets an objective be named */
+    nm_resolve(scope, name);
+    scope->in_declaration = true;
+    if (nm_is_broken(name))
+        return;
+    if (name->kind != NM_REFERENCE || name->suffix || !name->symbol->owned || name->symbol->traits & NM_IS_VI)
+        nm_error(context, name->span, "'for' takes a player: an objective that has 'over'");
+    else if (symbol->partner)
+        nm_error(context, name->span, "a constraint with 'complements' binds no player, so it takes no 'for'");
+    for (int32_t i = 0; i < name->count; i++)
+        nm_require_data(scope, name->args[i], "a subscript");
+}
+
 static void resolve_declaration(nm_scope *scope, nm_symbol *symbol)
 {
     scope->dependent = symbol;
@@ -140,6 +179,10 @@ static void resolve_declaration(nm_scope *scope, nm_symbol *symbol)
     scope->in_domain = false;
     if (symbol->kind > NM_DEFINED)
         scope->dependent = NULL; /* rows remember no values */
+    if (symbol->kind == NM_OBJECTIVE)
+        resolve_owned(scope, symbol);
+    if (symbol->player)
+        resolve_player(scope, symbol);
     if (symbol->kind == NM_SET)
         resolve_set_declaration(scope, symbol);
     else if (symbol->kind == NM_CONSTRAINT)

@@ -55,3 +55,18 @@ void nm_shape_finish(nm_context *context, nm_shape *shape)
     }
     shape->key = key.data;
 }
+
+bool nm_shape_is_kink(const nm_shape *shape)
+{
+    const nm_op op = shape->steps[shape->step_count - 1].op;
+    return (op == NM_OP_ABS || op == NM_OP_MIN || op == NM_OP_MAX) && !shape->slope &&
+           shape->input_count == nm_operator_of(op)->arity && shape->step_count == shape->input_count + 1;
+}
+
+bool nm_shape_branches(const nm_shape *shape)
+{
+    for (const nm_step *step = shape->steps; step < shape->steps + shape->step_count; step++)
+        if (step->op > NM_OP_POW && step->op < NM_OP_CONSTANT && nm_operator_of(step->op)->curvature != NM_CURVED)
+            return true;
+    return false;
+}

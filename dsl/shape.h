@@ -24,6 +24,12 @@ typedef struct nm_shape {
     int pair_count;                 /* of such bits */
     const char *key;
 
+    /* A slope stands for its last input times the derivative of the steps by input `slope - 1`. It has no
+     * second derivatives. Other shapes have 0 here. */
+    int slope;
+    struct nm_shape *slopes; /* by input, or NULL if no player's conditions need them */
+    bool differentiated;     /* some term of it may be in a player's objective or constraints */
+
     /* The first term of this shape, for names and citations. */
     const nm_symbol *owner;
     const nm_expr *term;
@@ -37,5 +43,11 @@ void nm_spell_steps(nm_context *context, nm_text *text, const nm_step *steps, in
 
 /* Sets `curved`, `pair_count` and `key` from the steps. */
 void nm_shape_finish(nm_context *context, nm_shape *shape);
+
+/* Whether the shape is just abs, min or max of its inputs. */
+bool nm_shape_is_kink(const nm_shape *shape);
+
+/* Whether its value or its slope can jump. */
+bool nm_shape_branches(const nm_shape *shape);
 
 #endif

@@ -32,7 +32,7 @@ typedef enum {
     /* Parts of other things */
     NM_TUPLE,
     NM_CHAIN, /* a <= b <= c as the comparisons a <= b and b <= c, which share b */
-    NM_EACH,  /* an argument of display or print, repeated over indexing */
+    NM_EACH,  /* an argument of display, print or over, repeated over indexing */
     /* Only until names are resolved */
     NM_NAME,  /* atom[args].suffix */
     NM_CALL,  /* atom(args) */
@@ -110,7 +110,8 @@ typedef enum {
     NM_IS_SYMBOLIC = 4,
     NM_IS_CIRCULAR = 8,
     NM_IS_ORDERED = 16,
-    NM_IS_MAXIMIZED = 32
+    NM_IS_MAXIMIZED = 32,
+    NM_IS_VI = 64 /* a `vi` declaration, which is kept as an objective */
 } nm_trait;
 
 /* A relation that values must satisfy: a comparison, or membership where op is NM_OP_COUNT. */
@@ -140,6 +141,8 @@ struct nm_symbol {
     nm_expr *definition; /* after :=, after a defined variable's =, an objective, a constraint */
     nm_expr *fallback;   /* after default; a variable's start */
     nm_expr *partner;    /* after complements */
+    nm_expr *owned;      /* after over: a tuple of variables, each perhaps under an NM_EACH */
+    nm_expr *player;     /* after a constraint's `for` */
     nm_restriction *restrictions;
     nm_side sides[2]; /* of a constraint; the second has a body only in a complementary pair */
     bool declared;    /* resolution has reached it */

@@ -53,6 +53,8 @@ static const keyword infix[] = {{"in", T_IN, 0},       {"within", T_WITHIN, 0},
                                 {"cross", T_CROSS, 0}, {"complements", T_COMPLEMENTS, 0},
                                 {NULL, 0, 0}};
 
+static const keyword in_headings[] = {{"over", T_OVER, 0}, {"for", T_FOR, 0}, {NULL, 0, 0}};
+
 static const keyword attributes[] = {{"integer", T_TRAIT, NM_IS_INTEGER},
                                      {"binary", T_TRAIT, NM_IS_BINARY},
                                      {"logical", T_TRAIT, NM_IS_BINARY},
@@ -92,7 +94,6 @@ static const refusal refused_statements[] = {
      "a model cannot read or write files other than its own text"},
     {" reset update delete purge redeclare commands call expand solexpand show xref quit exit ",
      "this command is not supported"},
-    {" vi ", "variational inequality declarations are not supported"},
     {NULL, NULL}};
 
 /* Words of AMPL that can only be met here as a syntax error. */
@@ -102,7 +103,6 @@ static const refusal refused_words[] = {
     {" suffix ", "suffixes in declarations are not supported"},
     {" interval integers Reals Integers ", "infinite sets are not supported"},
     {" alldiff atleast atmost exactly count numberof ", "logical and counting operators are not supported"},
-    {" over ", "objectives with their own variables are not supported"},
     {NULL, NULL}};
 
 static const char *word_of(const nm_reader *reader, nm_token token)
@@ -167,6 +167,8 @@ static nm_token classify_leader(nm_reader *reader, nm_token token)
     const int next = peek(reader).type;
     if (meaning && (next != ':' || meaning->type == T_CHECK || meaning->type == T_WRITING))
         return as_keyword(token, meaning);
+    if (next == T_NAME && strcmp(word, "vi") == 0)
+        return as_keyword(token, &(keyword){word, T_VI, 0});
     const char *feature = refusal_of(refused_statements, word);
     if (feature && next != ':' && next != '{') {
         nm_error(reader->context, token.span, "'%s': %s", word, feature);
@@ -183,12 +185,17 @@ static bool is_declaring(int type)
     return type == T_SET || type == T_PARAM || type == T_VAR;
 }
 
+static bool leads_row(int type)
+{
+    return type == T_SUBJECT_TO || type == T_MINIMIZE || type == T_MAXIMIZE || type == T_VI;
+}
+
 static nm_token classify_word(nm_reader *reader, nm_token token)
 {
     const char *word = word_of(reader, token);
     const int last = reader->last.type, leader = reader->leader.type;
     const keyword *meaning = NULL;
-    if (is_declaring(last) || last == T_SUBJECT_TO || last == T_MINIMIZE || last == T_MAXIMIZE || last == '.')
+    if (is_declaring(last) || leads_row(last) || last == '.')
         return token;
     if (strcmp(word, "Infinity") == 0)
         return (nm_token){.type = T_NUMBER, .atom = INFINITY, .span = token.span};
@@ -196,6 +203,8 @@ static nm_token classify_word(nm_reader *reader, nm_token token)
         meaning = find(leading, word);
     if (!meaning && is_declaring(leader) && !reader->brackets.count && (reader->after_operand || last == ','))
         meaning = find(attributes, word);
+    if (!meaning && reader->in_heading && !reader->brackets.count && reader->after_operand)
+        meaning = find(in_headings, word);
     if (!meaning && reader->after_operand)
         meaning = find(infix, word);
     if (!meaning)
@@ -227,7 +236,7 @@ static void track(nm_reader *reader, nm_token *token)
         /* fall through */
     case '(':
     case '[':
-        token->atom = token->type == '{' && takes_indexing(reader->last.type);
+        token->atom = token->type == '{' && (takes_indexing(reader->last.type) || (outermost && reader->in_holdings));
         NM_PUSH(reader->context, reader->brackets, *token);
         break;
     case '}':
@@ -235,6 +244,11 @@ static void track(nm_reader *reader, nm_token *token)
     case ']':
         reader->after_operand = outermost || reader->brackets.at[--reader->brackets.count].atom == 0;
         reader->in_statement = leader != T_FOR || reader->brackets.count > 0;
+        break;
+    case T_OVER: reader->in_holdings = true; break;
+    case ':':
+        reader->in_heading &= !outermost;
+        reader->in_holdings &= !outermost;
         break;
     case T_IF:
         reader->open_ifs += outermost;
@@ -278,7 +292,8 @@ nm_token nm_next_token(nm_reader *reader)
     } else {
         token = reader->leader = classify_leader(reader, nm_scan_statement(reader));
         reader->in_statement = token.type != 0;
-        reader->after_operand = reader->braced_if = false;
+        reader->after_operand = reader->braced_if = reader->in_holdings = false;
+        reader->in_heading = leads_row(token.type) || token.type == T_NAME;
         reader->brackets.count = reader->open_ifs = 0;
     }
     if (reader->in_statement)

@@ -6,4 +6,7 @@ libruntime_a_SOURCES += \
     runtime/driver/pairing.c runtime/driver/program_form.c runtime/driver/report.c \
     runtime/driver/report.h runtime/driver/session.c runtime/driver/session.h runtime/driver/solution.c \
     runtime/driver/solution.h runtime/driver/startup.c runtime/driver/tape.c runtime/driver/tape.h \
-    runtime/driver/verdict.c runtime/driver/verdict.h
+    runtime/driver/verdict.c runtime/driver/verdict.h \
+    runtime/driver/attempts.c runtime/driver/conditions.c runtime/driver/equilibrium.c runtime/driver/game.c \
+    runtime/driver/game.h runtime/driver/kinks.c runtime/driver/kinks.h runtime/driver/rewrite.c \
+    runtime/driver/rewrite.h runtime/driver/second_order.c runtime/driver/second_order.h

@@ -16,6 +16,8 @@ bool nm_form_open(nm_form *form, nm_instance *instance, nm_tape *tape)
         used[row->body] = used[row->partner < 0 ? row->body : row->partner] = true;
     if (instance->objective >= 0)
         used[instance->objective] = true;
+    for (nm_index p = 0; p < instance->players.count; p++)
+        used[instance->players.at[p].slot] = true;
     nm_tape_mark_inputs(tape, used);
     for (nm_index j = 0; j < variables; j++) {
         form->lower[j] = instance->lower[j];

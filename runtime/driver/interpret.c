@@ -122,9 +122,26 @@ static double weight_of(const nm_shape *shape, const normap_terms *terms, int te
     return terms->data[(size_t)term * (size_t)(shape->datum_count + 1)];
 }
 
+static void interpret_slopes(const nm_shape *shape, const normap_terms *terms, double *value, double *partial)
+{
+    const int *place = terms->partials, by = shape->slope - 1, last = shape->input_count - 1;
+    for (int term = 0; term < terms->count; term++) {
+        const double weight = weight_of(shape, terms, term), slope = run(shape, terms, term, value, by, -1).by_i,
+                     factor = value[terms->slots[(size_t)(term + 1) * (size_t)(shape->input_count + 1) - 1]];
+        value[node_of(shape, terms, term)] += weight * times(factor, slope);
+        for (int i = 0; partial && i <= last; i++)
+            partial[*place++] +=
+                weight * (i == last ? slope : times(factor, run(shape, terms, term, value, by, i).by_both));
+    }
+}
+
 void nm_interpret_first(const nm_shape *shape, const normap_terms *terms, double *value, double *partial)
 {
     const int *place = terms->partials;
+    if (shape->slope) {
+        interpret_slopes(shape, terms, value, partial);
+        return;
+    }
     for (int term = 0; term < terms->count; term++) {
         const double weight = weight_of(shape, terms, term);
         value[node_of(shape, terms, term)] += weight * run(shape, terms, term, value, -1, -1).value;

@@ -40,18 +40,45 @@ void nm_json_string(nm_context *context, nm_text *out, const char *text)
     nm_text_add(context, out, "\"");
 }
 
-static void add_entry(writer *to, nm_member member, double value)
+static void add_name(writer *to, nm_member member)
 {
     nm_context *context = &to->model->context;
     to->name.length = 0;
     nm_spell_instance(to->model, &to->name, member);
     nm_text_add(context, to->out, to->first ? "" : ", ");
     nm_json_string(context, to->out, to->name.data);
-    nm_text_add(context, to->out, ": ");
-    nm_json_number(context, to->out, value);
     to->first = false;
+}
+
+static void add_entry(writer *to, nm_member member, double value)
+{
+    add_name(to, member);
+    nm_text_add(&to->model->context, to->out, ": ");
+    nm_json_number(&to->model->context, to->out, value);
     if (to->out->length > FLUSH_BYTES)
         to->flush(to->argument);
+}
+
+static void add_players(writer *to, const nm_solution *solution)
+{
+    const nm_instance *instance = &solution->instance;
+    nm_context *context = &to->model->context;
+    bool any = false;
+    for (int32_t p = 0; p < instance->players.count; p++)
+        any |= instance->players.at[p].sense != 0;
+    if (!any)
+        return;
+    nm_text_add(context, to->out, ", \"objectives\": {");
+    to->first = true;
+    for (int32_t p = 0; p < instance->players.count; p++)
+        if (instance->players.at[p].sense)
+            add_entry(to, instance->players.at[p].member, solution->tape.value[instance->players.at[p].slot]);
+    nm_text_add(context, to->out, "}, \"not_optimal\": [");
+    to->first = true;
+    for (int32_t p = 0; p < instance->players.count; p++)
+        if (nm_is_not_optimal(solution, p))
+            add_name(to, instance->players.at[p].member);
+    nm_text_add(context, to->out, "]");
 }
 
 void nm_report_json(const nm_solution *solution, const char *lead, nm_text *out, nm_task *flush, void *argument)
@@ -82,8 +109,11 @@ void nm_report_json(const nm_solution *solution, const char *lead, nm_text *out,
     }
     nm_text_add(context, out, "}, \"duals\": {");
     to.first = true;
-    for (int32_t i = 0; instance->kind == NM_KIND_NLP && i < instance->rows.count; i++)
-        add_entry(&to, instance->rows.at[i].member, instance->rows.at[i].dual);
-    nm_text_add(context, out, "}}\n");
+    for (int32_t i = 0; nm_has_duals(instance) && i < instance->rows.count; i++)
+        if (!instance->rows.at[i].member.symbol->partner)
+            add_entry(&to, instance->rows.at[i].member, instance->rows.at[i].dual);
+    nm_text_add(context, out, "}");
+    add_players(&to, solution);
+    nm_text_add(context, out, "}\n");
     nm_release(context, to.name.data);
 }

@@ -4,6 +4,7 @@
  * that side, and an equation that defines the slack. The equations share the variables left over. */
 #include "dsl/diagnostic.h"
 #include "runtime/driver/form.h"
+#include "runtime/driver/game.h"
 #include "sparse/vector.h"
 
 enum { NAMES_SHOWN = 8, UNPAIRED = -1 };
@@ -148,26 +149,54 @@ static nm_member member_at(const nm_form *form, const leftovers *rest, bool vari
                     : form->instance->rows.at[form->components[rest->equations[k]].row].member;
 }
 
-static void report_not_square(const nm_form *form, const leftovers *rest)
+static void list_leftovers(const nm_form *form, const leftovers *rest, bool variables, nm_text *text)
 {
     nm_model *model = form->instance->model;
-    nm_context *context = &model->context;
+    const nm_index count = variables ? rest->variable_count : rest->equation_count;
+    for (nm_index k = 0; k < count && k < NAMES_SHOWN; k++) {
+        nm_text_add(&model->context, text, k ? ", " : "");
+        nm_spell_instance(model, text, member_at(form, rest, variables, k));
+    }
+    if (count > NAMES_SHOWN)
+        nm_text_format(&model->context, text, " and %d more", count - NAMES_SHOWN);
+}
+
+/* Among players, what is left over is a matter of who owns what. */
+static void report_owners(const nm_form *form, const leftovers *rest)
+{
+    const nm_instance *written = form->instance->written;
+    nm_context *context = &written->model->context;
+    const nm_index surplus = rest->variable_count - rest->equation_count;
+    nm_text names = {0};
+    for (nm_index k = 0; surplus < 0 && k < rest->equation_count; k++) {
+        const nm_component *link = &form->components[rest->equations[k]];
+        if (link->slack >= 0 && nm_report_second_owner(written, &form->instance->rows.at[link->row]))
+            return;
+    }
+    list_leftovers(form, rest, surplus > 0, &names);
+    const nm_span where = member_at(form, rest, surplus > 0, 0).symbol->span;
+    if (surplus < 0)
+        nm_error(context, where, "the model is not square: no variable without an owner is left for %s", names.data);
+    else if (rest->equation_count)
+        nm_error(context, where, "%d of %s %s no owner, and no equation is left for that", surplus, names.data,
+                 surplus == 1 ? "has" : "have");
+    else
+        nm_error(context, where, "%s %s no owner; name each variable after one 'over', or pair it by 'complements'",
+                 names.data, surplus == 1 ? "has" : "have");
+}
+
+static void report_not_square(const nm_form *form, const leftovers *rest)
+{
+    nm_context *context = &form->instance->model->context;
     const nm_index surplus = rest->variable_count - rest->equation_count,
                    conditions = form->component_count - form->slack_count;
     nm_text text = {0};
     nm_text_format(context, &text, "the model is not square: it has %d variable%s for %d condition%s",
                    conditions + surplus, nm_plural(conditions + surplus), conditions, nm_plural(conditions));
     for (int variable = 1; variable >= 0; variable--) {
-        const nm_index count = variable ? rest->variable_count : rest->equation_count;
-        for (nm_index k = 0; k < count && k < NAMES_SHOWN; k++) {
-            nm_text_add(context, &text,
-                        k          ? ", "
-                        : variable ? "; no condition is left for "
-                                   : "; no variable is left for ");
-            nm_spell_instance(model, &text, member_at(form, rest, variable, k));
-        }
-        if (count > NAMES_SHOWN)
-            nm_text_format(context, &text, " and %d more", count - NAMES_SHOWN);
+        if (variable ? rest->variable_count : rest->equation_count)
+            nm_text_add(context, &text, variable ? "; no condition is left for " : "; no variable is left for ");
+        list_leftovers(form, rest, variable, &text);
     }
     const nm_span where = member_at(form, rest, surplus > 0, 0).symbol->span;
     if (form->instance->kind == NM_KIND_MCP)
@@ -216,7 +245,8 @@ static nm_pairing pair_equations(const pairing *job, nm_arena *arena)
         (rest.equation_count && !match_structure(job, &rest, arena)))
         return NM_PAIRING_NO_MEMORY;
     if (rest.variable_count != rest.equation_count) {
-        report_not_square(form, &rest);
+        const nm_instance *written = form->instance->written;
+        (written && written->players.count ? report_owners : report_not_square)(form, &rest);
         return NM_NOT_SQUARE;
     }
     for (nm_index k = 0; k < rest.variable_count; k++)

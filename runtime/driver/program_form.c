@@ -168,6 +168,18 @@ static double room(double value, double bound)
     return isfinite(bound) ? fabs(value - bound) / nm_max(1, fabs(bound)) : INFINITY;
 }
 
+/* Rows that were tight for the solver may not be, once the kinks' variables have their exact values. */
+static double idle_duals(const nm_form *form, double scale)
+{
+    double worst = 0;
+    for (nm_index i = 0; i < form->instance->rows.count; i++) {
+        const nm_row *row = &form->instance->rows.at[i];
+        const double bound = form->sense * row->dual > 0 ? row->lower : row->upper;
+        worst = nm_max(nm_min(fabs(row->dual) / scale, room(form->tape->value[row->body], bound)), worst);
+    }
+    return worst;
+}
+
 double nm_program_stationarity(nm_form *form, nm_index *variable)
 {
     const nm_instance *instance = form->instance;
@@ -195,8 +207,8 @@ double nm_program_stationarity(nm_form *form, nm_index *variable)
                 : INFINITY;
         if (error > worst && !instance->fixed[j] && instance->lower[j] != instance->upper[j]) {
             worst = error;
-            *variable = j;
+            *variable = j < instance->variable_count - instance->added.count ? j : *variable;
         }
     }
-    return worst;
+    return instance->written ? nm_max(idle_duals(form, scale), worst) : worst;
 }

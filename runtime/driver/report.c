@@ -71,6 +71,26 @@ static void name_largest_variable(const nm_solution *solution, nm_text *out)
                        value[largest]);
 }
 
+static void list_players(const nm_solution *solution, nm_text *out)
+{
+    const nm_instance *instance = &solution->instance;
+    nm_context *context = &instance->model->context;
+    int count = 0;
+    for (int32_t p = 0; p < instance->players.count; p++)
+        count += instance->players.at[p].sense != 0;
+    const int shown = count <= WHOLE_FAMILY ? count : HEAD_OF_FAMILY;
+    for (int32_t p = 0, lines = 0; lines < shown; p++) {
+        if (!instance->players.at[p].sense)
+            continue;
+        nm_text_add(context, out, "objective ");
+        nm_spell_instance(instance->model, out, instance->players.at[p].member);
+        nm_text_format(context, out, " = %.10g\n", solution->tape.value[instance->players.at[p].slot] + 0.0);
+        lines++;
+    }
+    if (count > shown)
+        nm_text_format(context, out, "... and %d more players\n", count - shown);
+}
+
 void nm_report_ending(nm_solution *solution, const nm_options *options, nm_text *out)
 {
     nm_model *model = solution->instance.model;
@@ -85,6 +105,7 @@ void nm_report_ending(nm_solution *solution, const nm_options *options, nm_text 
     if (solution->instance.objective >= 0)
         nm_text_format(context, out, "objective %s = %.10g\n",
                        nm_instance_text(model, solution->instance.objective_member), solution->objective);
+    list_players(solution, out);
     if (result->outcome == NM_SOLVED)
         return;
     if (result->outcome == NM_EVALUATION_ERROR || isinf(result->residual))
@@ -94,7 +115,10 @@ void nm_report_ending(nm_solution *solution, const nm_options *options, nm_text 
     if (nm_worst_amount(&solution->worst) > options->tolerance)
         nm_text_add(context, out, "Worst residuals at the best point:\n");
     nm_worst_list(model, &solution->worst, options->tolerance, out);
-    if (solution->stationarity > options->tolerance && isfinite(solution->stationarity))
+    if (solution->stationarity > options->tolerance && solution->instance.players.count)
+        nm_text_add(context, out,
+                    "A player is on a kink that bends against it, and would gain by moving to either side.\n");
+    else if (solution->stationarity > options->tolerance && isfinite(solution->stationarity))
         nm_text_format(context, out, "The objective still slopes most along %s, by %.3g.\n",
                        nm_instance_text(model, nm_variable_member(&solution->instance, solution->steepest)),
                        solution->stationarity);
@@ -111,7 +135,8 @@ static void list_values(nm_model *model, unsigned kinds, const char *heading, nm
         long hidden = 0;
         for (int32_t s = 0; s < model->symbols.count; s++) {
             nm_symbol *symbol = model->symbols.at[s];
-            const int32_t count = kinds >> symbol->kind & 1 && symbol->reached ? nm_countable(model, symbol) : 0;
+            const int32_t count =
+                kinds >> symbol->kind & 1 && symbol->reached && !symbol->partner ? nm_countable(model, symbol) : 0;
             const int32_t shown = lines >= MOST_LINES ? 0 : count <= WHOLE_FAMILY ? count : HEAD_OF_FAMILY;
             for (int32_t position = 0; position < shown; position++) {
                 if (symbol->kind == NM_CONSTRAINT && symbol->state->flags[position] & NM_HELD)
@@ -139,6 +164,6 @@ static void list_values(nm_model *model, unsigned kinds, const char *heading, nm
 void nm_report_values(const nm_solution *solution, nm_text *out)
 {
     list_values(solution->instance.model, 1U << NM_VARIABLE | 1U << NM_DEFINED, "variable", out);
-    if (solution->instance.kind == NM_KIND_NLP)
+    if (nm_has_duals(&solution->instance))
         list_values(solution->instance.model, 1U << NM_CONSTRAINT, "constraint", out);
 }

@@ -3,12 +3,14 @@
 #define NM_DRIVER_SOLUTION_H
 
 #include "runtime/driver/form.h"
-#include "runtime/driver/verdict.h"
+#include "runtime/driver/rewrite.h"
 
 typedef struct {
-    nm_instance instance;
+    nm_instance instance; /* as written */
     nm_tape tape;
+    nm_rewrite *rewrite; /* NULL unless there are players or kinks; the form is then of its instance and tape */
     nm_form form;
+    const normap_kernel *kernels;
     bool expanded, as_program;
 
     nm_result result;
@@ -25,9 +27,35 @@ typedef struct {
 void nm_solution_expand(nm_solution *solution, nm_model *model, const normap_kernel *kernels);
 void nm_solution_pose(nm_solution *solution, const nm_options *options);
 
-/* Solves, judges the answer on the model as written, and gives it to the model's variables. */
+/* Poses an instance without players, and leaves its kinks as they are. */
+void nm_solution_pose_unchanged(nm_solution *solution, const nm_options *options);
+
+/* attempts.c. Solves, judges the answer on the model as written, and gives it to the model's variables. */
 void nm_solution_solve(nm_solution *solution, const nm_options *options);
 void nm_solution_close(nm_solution *solution);
+
+/* Whether the rows without `complements` have duals to report. */
+static inline bool nm_has_duals(const nm_instance *instance)
+{
+    return instance->kind == NM_KIND_NLP || instance->players.count > 0;
+}
+
+/* Whether a solve ended at a point that is stationary for this player, but fails the test of a local optimum. */
+static inline bool nm_is_not_optimal(const nm_solution *solution, nm_index player)
+{
+    return solution->result.outcome == NM_SOLVED && solution->rewrite->not_optimal[player];
+}
+
+/* For attempts.c. Each poses anew, from the tape's point and the rows' duals: the same instance as a program;
+ * or the written one, with these kinks given variables. */
+void nm_solution_pose_program(nm_solution *solution, bool presolve);
+void nm_solution_rewrite(nm_solution *solution, nm_kink_rule rule, const nm_options *options);
+
+/* The paper's methods take the model as written, and so does a report on the start. */
+static inline bool nm_may_transform(const nm_options *options)
+{
+    return options->method <= NM_METHOD_PATH && options->max_iterations > 0;
+}
 
 const char *nm_kind_code(nm_instance_kind kind); /* "nlp", "system", "mcp" or "mpec" */
 

@@ -133,6 +133,10 @@ bool nm_explain_undefined(nm_tape *tape, const bool *held, nm_text *out)
             found = origin[row->body] || row->partner < 0 ? origin[row->body] : origin[row->partner];
             member = row->member;
         }
+        for (nm_index p = 0; p < instance->players.count && !found; p++) {
+            found = origin[instance->players.at[p].slot];
+            member = instance->players.at[p].member;
+        }
         if (found)
             describe(tape, member, found - 1, in_slope, out);
     }

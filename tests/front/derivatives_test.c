@@ -110,15 +110,15 @@ static double *evaluate(nm_session *session, const normap_kernel *kernels, nm_in
     const nm_index rows = chain->output_count, slopes = nm_csc_count(&chain->jacobian);
     *count = rows + slopes + nm_csc_count(&chain->hessian);
     double *numbers = nm_alloc(&session->model.context, (size_t)*count, sizeof *numbers);
-    nm_tape_forward(&solution->tape, true);
-    nm_tape_clear_adjoints(&solution->tape);
-    solution->tape.adjoint[solution->instance.objective] = 1;
+    nm_tape_forward(solution->form.tape, true);
+    nm_tape_clear_adjoints(solution->form.tape);
+    solution->form.tape->adjoint[solution->form.instance->objective] = 1;
     for (nm_index i = 0; i < rows; i++) {
-        numbers[i] = solution->tape.value[chain->outputs[i]];
-        solution->tape.adjoint[chain->outputs[i]] += 1;
+        numbers[i] = solution->form.tape->value[chain->outputs[i]];
+        solution->form.tape->adjoint[chain->outputs[i]] += 1;
     }
     nm_chain_jacobian(chain, numbers + rows);
-    nm_tape_reverse(&solution->tape, true);
+    nm_tape_reverse(solution->form.tape, true);
     nm_chain_hessian(chain, numbers + rows + slopes);
     nm_solution_close(solution);
     return numbers;
