@@ -11,6 +11,7 @@ typedef struct {
     nm_kinks *kinks;
     uint8_t *place;     /* by slot */
     nm_member *origins; /* by slot */
+    nm_index *terms;    /* by node: how many it has */
 } survey;
 
 bool nm_may_have_kinks(const nm_tape *tape)
@@ -32,15 +33,29 @@ static nm_kink read_kink(const nm_batch *batch, size_t term)
                      .share = -1};
 }
 
-/* Lowering makes each kink a node of its own. Nothing is known of how other terms depend on their inputs. */
+/* Lowering makes each kink a node of its own. One that is only part of a node counts as any other term. */
+static bool is_whole_node(const survey *job, const nm_batch *batch, size_t term)
+{
+    const nm_tape *tape = job->tape;
+    const nm_index node = batch->terms.slots[term * ((size_t)batch->shape->input_count + 1)] - tape->variables;
+    return job->terms[node] == 1 && batch->terms.data[term] == 1 && tape->constant[node] == 0 &&
+           tape->linear_end[node] == tape->start[node];
+}
+
+/* Nothing is known of how terms other than kinks depend on their inputs. */
 static void survey_terms(const survey *job, nm_kink *found)
 {
     const nm_tape *tape = job->tape;
-    for (const nm_batch *batch = tape->batches; batch < tape->batches + tape->batch_count; batch++) {
-        const bool kink = nm_shape_is_kink(batch->shape);
-        const uint8_t place = EITHER_WAY | ENCLOSED | (nm_shape_branches(batch->shape) ? GUARDED : 0);
+    const nm_batch *const end = tape->batches + tape->batch_count;
+    for (const nm_batch *batch = tape->batches; batch < end; batch++)
+        for (size_t term = 0; term < (size_t)batch->terms.count; term++)
+            job->terms[batch->terms.slots[term * ((size_t)batch->shape->input_count + 1)] - tape->variables]++;
+    for (const nm_batch *batch = tape->batches; batch < end; batch++) {
+        const bool kinked = nm_shape_is_kink(batch->shape);
+        const uint8_t place = EITHER_WAY | ENCLOSED | (nm_shape_branches(batch->shape) && !kinked ? GUARDED : 0);
         const size_t width = (size_t)batch->shape->input_count + 1;
         for (size_t term = 0; term < (size_t)batch->terms.count; term++) {
+            const bool kink = kinked && is_whole_node(job, batch, term);
             for (size_t i = 1; !kink && i < width; i++)
                 job->place[batch->terms.slots[term * width + i]] |= place;
             if (kink) {
@@ -125,8 +140,12 @@ bool nm_find_kinks(nm_kinks *kinks, const nm_instance *instance, const nm_tape *
     kinks->at = nm_arena_alloc(arena, most, sizeof *kinks->at);
     kinks->number = nm_new_indices(arena, (int64_t)slots);
     nm_kink *found = nm_arena_alloc(&scratch, most, sizeof *found);
-    const survey job = {instance, tape, kinks, nm_arena_alloc(&scratch, slots, sizeof *job.place),
-                        nm_arena_alloc(&scratch, slots, sizeof *job.origins)};
+    const survey job = {instance,
+                        tape,
+                        kinks,
+                        nm_arena_alloc(&scratch, slots, sizeof *job.place),
+                        nm_arena_alloc(&scratch, slots, sizeof *job.origins),
+                        nm_new_indices(&scratch, tape->nodes)};
     const bool enough = !arena->failed && !scratch.failed;
     if (enough) {
         survey_terms(&job, found);
