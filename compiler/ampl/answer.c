@@ -153,21 +153,23 @@ static void report(const answering *job, nm_outcome outcome)
     nm_worst_list(&job->session->model, &job->worst, job->options.tolerance, message);
 }
 
-/* Like a row's dual, a bound's is the derivative of the optimal objective by that bound. */
+/* Like a row's dual, a bound's is the derivative of the optimal objective by that bound. It comes from the
+ * instance that was posed, which has no kink for the solution to lie on. */
 static void find_bound_duals(const answering *job)
 {
-    const nm_instance *instance = &job->solution->instance;
-    nm_tape *tape = &job->solution->tape;
+    const nm_instance *instance = job->solution->form.instance;
+    nm_tape *tape = job->solution->form.tape;
+    const int32_t count = job->nl->variable_count;
     nm_answer *answer = job->answer;
-    answer->lower_duals = nm_alloc(job->context, (size_t)instance->variable_count, sizeof(double));
-    answer->upper_duals = nm_alloc(job->context, (size_t)instance->variable_count, sizeof(double));
+    answer->lower_duals = nm_alloc(job->context, (size_t)count, sizeof(double));
+    answer->upper_duals = nm_alloc(job->context, (size_t)count, sizeof(double));
     nm_tape_forward(tape, true);
     nm_tape_clear_adjoints(tape);
     tape->adjoint[instance->objective] = 1;
     for (int32_t i = 0; i < instance->rows.count; i++)
-        tape->adjoint[instance->rows.at[i].body] -= answer->duals[i];
+        tape->adjoint[instance->rows.at[i].body] -= instance->rows.at[i].dual;
     nm_tape_reverse(tape, true);
-    for (int32_t j = 0; j < instance->variable_count; j++) {
+    for (int32_t j = 0; j < count; j++) {
         const double slope = tape->adjoint[j];
         const bool presses_down = (slope > 0) != instance->maximize;
         const double bound = presses_down ? instance->lower[j] : instance->upper[j];
@@ -186,7 +188,8 @@ static void find_duals(const answering *job)
         return;
     for (int32_t i = 0; i < instance->rows.count; i++)
         job->answer->duals[i] = isfinite(instance->rows.at[i].dual) ? instance->rows.at[i].dual : 0;
-    find_bound_duals(job);
+    if (job->answer->code == NM_CODE_SOLVED)
+        find_bound_duals(job);
 }
 
 void nm_answer_nl(nm_session *session, const nm_nl *nl, const char *stub, const nm_ampl_settings *settings,

@@ -84,7 +84,7 @@ void nm_nl_end_record(nm_nl_scanner *scanner)
     if (nm_nl_has_field(scanner))
         nm_nl_fail(scanner, "expected the end of the line, not '%s'", nm_nl_name(scanner, "a word"));
     scanner->at += strcspn(scanner->bytes.data + scanner->at, "\r\n");
-    need(scanner, 1, "the end of its last line");
+    need(scanner, 1, "the line break that must end its last line");
     if (!ends_line(scanner->bytes.data[scanner->at]))
         nm_nl_fail(scanner, "a comment holds a NUL byte");
     scanner->at += strncmp(scanner->bytes.data + scanner->at, "\r\n", 2) == 0 ? 2 : 1;
@@ -127,7 +127,7 @@ static void take_word(nm_nl_scanner *scanner, const char *what)
            bytes[scanner->at] != '#')
         scanner->at++;
     if (nm_nl_room(scanner) == 0)
-        need(scanner, 1, "the end of its last line");
+        need(scanner, 1, "the line break that must end its last line");
 }
 
 static void take_bytes(nm_nl_scanner *scanner, const char *what, void *value, size_t size)

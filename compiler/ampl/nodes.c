@@ -163,6 +163,29 @@ static void measure(nm_subtree *trees, int32_t at, const int32_t *operands, int 
     trees[at].steps = (uint8_t)(steps > MOST_STEPS ? MOST_STEPS + 1 : steps);
 }
 
+/* Makes the subexpression an input of whatever holds it. */
+static void stage(nm_node_builder *builder, int32_t at)
+{
+    nm_subtree *tree = &builder->trees.at[at];
+    if (tree->item.op != NM_OP_INPUT)
+        *tree = (nm_subtree){{NM_OP_INPUT, add_node(builder, at), 0}, tree->end, 1, 1};
+}
+
+/* A variable can take the place of an abs, min or max that is a whole node, with inputs for its operands. */
+static void stage_kink(nm_node_builder *builder, int32_t at, const int32_t *operands, int arity)
+{
+    nm_subtree *trees = builder->trees.at;
+    if (trees[at].item.op == NM_OP_LESS) {
+        trees[at].item.op = NM_OP_SUB;
+        trees[operands[0]].item = (nm_nl_item){NM_OP_INPUT, add_node(builder, at), 0};
+        trees[operands[1]].item = (nm_nl_item){NM_OP_CONSTANT, 0, 0};
+        trees[at].item.op = NM_OP_MAX;
+    }
+    for (int k = 0; k < arity; k++)
+        stage(builder, operands[k]);
+    stage(builder, at);
+}
+
 /* Sees to one item after its operands: folds constants, and brings a term within the limits. */
 static void settle(nm_node_builder *builder, int32_t at)
 {
@@ -183,12 +206,14 @@ static void settle(nm_node_builder *builder, int32_t at)
             arity == 3 ? numbers[numbers[0] != 0 ? 1 : 2] : nm_apply(tree->item.op, numbers[0], numbers[1]);
         *tree = (nm_subtree){{NM_OP_CONSTANT, 0, value}, tree->end, 0, 1};
     }
+    const nm_op op = tree->item.op;
+    if (op == NM_OP_ABS || op == NM_OP_MIN || op == NM_OP_MAX || op == NM_OP_LESS)
+        stage_kink(builder, at, operands, arity);
     while ((tree->inputs > MOST_INPUTS || tree->steps > MOST_STEPS) && !split(trees, (nm_summand){at, 1}, parts)) {
         int32_t largest = operands[0];
         for (int k = 1; k < arity; k++)
             largest = trees[operands[k]].steps > trees[largest].steps ? operands[k] : largest;
-        const int32_t slot = add_node(builder, largest);
-        trees[largest] = (nm_subtree){{NM_OP_INPUT, slot, 0}, trees[largest].end, 1, 1};
+        stage(builder, largest);
         measure(trees, at, operands, arity);
     }
 }

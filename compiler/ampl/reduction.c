@@ -3,6 +3,7 @@
 #include "compiler/ampl/nodes.h"
 #include "sparse/vector.h"
 
+#define ROUNDING 1e-14 /* of an auxiliary variable, relative to its size */
 enum { TOO_MANY = 3 };
 
 /* Where a variable occurs. */
@@ -84,7 +85,7 @@ static int32_t eliminate(nm_reduction *reduction, const usage *usages, int32_t v
     drop(equation);
     instance->fixed[variable] = true;
     instance->start[variable] = 0;
-    NM_PUSH(&instance->model->context, reduction->auxiliaries, (nm_auxiliary){variable, slot});
+    NM_PUSH(&instance->model->context, reduction->auxiliaries, (nm_auxiliary){variable, it->equation - 1, slot});
     return slot;
 }
 
@@ -137,6 +138,14 @@ void nm_reduce(nm_reduction *reduction, const nm_nl *nl, nm_instance *instance)
     nm_release(context, usages);
 }
 
+/* The equation of a huge auxiliary variable holds only to that one's last digits, which are not held against it. */
+static void forgive_rounding(const nm_reduction *reduction, nm_tape *tape, nm_auxiliary auxiliary)
+{
+    const nm_row *equation = &reduction->written[auxiliary.equation];
+    if (fabs(tape->value[equation->body] - equation->lower) <= ROUNDING * fabs(tape->value[auxiliary.variable]))
+        tape->value[equation->body] = equation->lower;
+}
+
 nm_worst nm_judge_as_written(const nm_reduction *reduction, nm_tape *tape, double *x)
 {
     nm_instance *instance = reduction->instance;
@@ -149,6 +158,8 @@ nm_worst nm_judge_as_written(const nm_reduction *reduction, nm_tape *tape, doubl
     }
     nm_copy(instance->variable_count, tape->value, x);
     nm_tape_forward(tape, false);
+    for (int32_t k = 0; k < reduction->auxiliaries.count; k++)
+        forgive_rounding(reduction, tape, reduction->auxiliaries.at[k]);
     instance->rows.at = reduction->written ? reduction->written : reduced;
     const nm_worst worst = nm_worst_residuals(tape, true);
     instance->rows.at = reduced;

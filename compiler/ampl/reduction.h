@@ -11,7 +11,7 @@
 #include "runtime/driver/verdict.h"
 
 typedef struct {
-    int32_t variable, slot; /* the slot holds its value */
+    int32_t variable, equation, slot; /* the slot holds its value */
 } nm_auxiliary;
 
 typedef struct {

@@ -35,6 +35,19 @@ static void test_duals(void)
     }
 }
 
+/* With x >= 1, |x - y| + y / 2 is least at x = y = 1, and rises by half of any rise in the bound. The same function
+ * is written with max, and with less. */
+static void test_minimum_on_a_kink(void)
+{
+    const char *formulas[] = {"o15;o1;v0;v1;", "o12;3;o1;v0;v1;o1;v1;v0;n-1;", "o0;o6;v0;v1;o6;v1;v0;"};
+    for (size_t i = 0; i < ROWS_IN(formulas); i++) {
+        const reply answer =
+            CALL(nl_text((nl_sizes){2, 0, 1, .gradient = 1}, format("O0 0;%sx1;1 5;b;2 1;3;G0 1;1 0.5;", formulas[i])));
+        ASSERT_SOLUTION(answer, 1, 1);
+        ASSERT_CLOSE(suffix_value(answer, "lower_bound_duals", 0), 0.5, 1e-6);
+    }
+}
+
 static void test_choice_of_objective(void)
 {
     const char *text = nl_text((nl_sizes){1, 0, 2, .gradient = 2}, "O0 0;n0;O1 1;n0;x1;0 4;b;0 2 7;G0 1;0 1;G1 1;0 1;");
@@ -98,12 +111,31 @@ static void test_pyomo_form(void)
     CU_ASSERT_EQUAL(CALL(pyomo_bounded(5)).code, 200);
     ASSERT_SOLUTION(CALL(replaced(pyomo_bounded(5), "5 1 1", "5 3 1")), 3, -2);
 
+    /* With F = x - 2 + max(x, 1.5) the solution is 0.5. */
+    ASSERT_SOLUTION(CALL(replaced(pyomo_bounded(2), "C1\nn0", "C1\no16\no12\n2\nv0\nn1.5")), 0.5, 0);
+
     /* Without an iteration, only a variable that was substituted can have moved from its start. */
     const reply start = CALL(pyomo_pairs(), "majiterlim=0");
     CU_ASSERT(start.code == 400 && start.values[0] == 0 && start.values[3] == -19 && start.values[4] == -3);
 
     /* With a bound of its own it is no auxiliary: F = 2 is then forbidden. */
     CU_ASSERT(CALL(replaced(pyomo_bounded(-2), "0 0 3\n3\n", "0 0 3\n1 1\n")).code >= 200);
+}
+
+/* x >= 0 complements a (exp(x) + cos(x) / 3 + x / 7 + 1 / 9) holds at 0, though no double satisfies the equation for so
+ * large an F. */
+static void test_rounding_in_a_large_function(void)
+{
+    for (int k = 1; k <= 8; k++) {
+        const double a = 1e12 * sqrt(k + 0.1);
+        const reply answer = CALL(nl_text(
+            (nl_sizes){2, 2, .pairs = 1, .jacobian = 3},
+            format(
+                "C0;n0;C1;o2;n%.17g;o54;3;o44;v0;o3;o46;v0;n3;o3;n1;n9;r;5 1 1;4 0;b;2 0;3;J0 1;1 1;J1 2;0 %.17g;1 1;",
+                -a, -a / 7)));
+        CU_ASSERT(answer.code == 0 && answer.values[0] == 0);
+        ASSERT_CLOSE(answer.values[1] / a, 13.0 / 9, 1e-14);
+    }
 }
 
 /* x >= 0 complements x - y, the equation exp(y) = exp(2), and a side constraint on x + y. */
@@ -220,7 +252,8 @@ static void test_exported_cases(void)
     CU_ASSERT_EQUAL_FATAL(glob(source_path("tests/cases/*.mod"), 0, NULL, &found), 0);
     for (size_t i = 0; i < found.gl_pathc; i++) {
         const char *path = found.gl_pathv[i];
-        if (NORMAP("export", path, "-o", "m").status != 0)
+        /* A .nl file spells out the nine million entries of that market. */
+        if (strstr(path, "/market_total.mod") || NORMAP("export", path, "-o", "m").status != 0)
             continue;
         const reply answer = read_reply(NORMAP("m", "-AMPL"));
         const bool solvable = strstr(read_file(path), "# expect: solved");
@@ -234,7 +267,8 @@ static void test_exported_cases(void)
 
 int main(void)
 {
-    return RUN_TESTS(TEST(test_duals), TEST(test_choice_of_objective), TEST(test_systems), TEST(test_jump_form),
-                     TEST(test_pyomo_form), TEST(test_side_constraints), TEST(test_refusals), TEST(test_endings),
-                     TEST(test_large_pyomo_form), TEST(test_exported_cases));
+    return RUN_TESTS(TEST(test_duals), TEST(test_minimum_on_a_kink), TEST(test_choice_of_objective), TEST(test_systems),
+                     TEST(test_jump_form), TEST(test_pyomo_form), TEST(test_rounding_in_a_large_function),
+                     TEST(test_side_constraints), TEST(test_refusals), TEST(test_endings), TEST(test_large_pyomo_form),
+                     TEST(test_exported_cases));
 }

@@ -26,7 +26,7 @@ static void read_and_pose(void *argument)
     nm_nl_translate(&nl, "m", nl.objective_count > 0, &job->model, &job->solution.instance);
     CU_ASSERT_FATAL(nm_tape_open(&job->solution.tape, &job->solution.instance, NULL));
     if (job->solution.instance.kind == NM_KIND_NLP)
-        nm_solution_pose(&job->solution, &options);
+        nm_solution_pose_unchanged(&job->solution, &options);
 }
 
 static bool open_reading(reading *job)
