@@ -146,6 +146,19 @@ static const char *find_library(nm_session *session)
     return NM_LIBDIR "/normap/libruntime.a";
 }
 
+/* Nothing else in the library refers to its MPI code, so the linker has to be asked for it. */
+static void add_mpi(nm_session *session, nm_strings *libraries)
+{
+#ifdef NM_MPI_LIBS
+    nm_add_words(&session->model.context, libraries, "-u nm_mpi " NM_MPI_LIBS);
+#else
+    (void)libraries;
+    nm_session_abort(
+        session,
+        "this normap was configured without MPI. Install Open MPI (on Debian, the package libopenmpi-dev), and configure and build it again");
+#endif
+}
+
 void nm_build_executable(nm_session *session, const nm_text *source, const char *output)
 {
     nm_strings libraries = {0};
@@ -154,6 +167,8 @@ void nm_build_executable(nm_session *session, const nm_text *source, const char 
         nm_session_abort(session, "cannot write '%s': it is not a regular file", output);
     NM_PUSH(&session->model.context, libraries, find_library(session));
     nm_add_words(&session->model.context, &libraries, "-u nm_startup " NM_LINK_FLAGS);
+    if (session->arguments.mpi)
+        add_mpi(session, &libraries);
     nm_compile(session, nm_compiler_command(session, "-std=c11 -O2 -ftree-vectorize -fno-math-errno"), source,
                libraries, output, NULL);
 }

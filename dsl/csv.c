@@ -4,10 +4,7 @@
 #include "dsl/data.h"
 #include "dsl/diagnostic.h"
 #include "dsl/entity.h"
-#include "dsl/scanner.h"
 #include "dsl/sheet.h"
-
-#include <strings.h>
 
 enum { TITLE_ROWS = 100, MOST_COLUMNS = 16384, UNUSED = -1 };
 
@@ -24,25 +21,14 @@ typedef enum { NO_PARAM, NAMES_PARAM, FITS_SUBSCRIPTS, FITS_DATA } fitness;
 typedef struct {
     nm_model *model;
     nm_origin origin;
+    size_t header; /* its offset */
     nm_sheet body; /* at the row after the header */
     NM_VECTOR(column) columns;
     nm_symbol *lead; /* the param that sets the number of subscripts */
     fitness fit;
-    bool shown[2]; /* some value can only be read with this decimal mark */
 } layout;
 
-static bool same_text(const nm_cell *cell, const char *text)
-{
-    return strlen(text) == cell->length && strncasecmp(cell->text, text, cell->length) == 0;
-}
-
-static const char *text_of(nm_context *context, const nm_cell *cell)
-{
-    return nm_keep_string(context, cell->text, cell->length);
-}
-
-/* The param of this name, in any letter case. `rival` gets a second one that fits as well. */
-static nm_symbol *param_named(nm_model *model, const nm_cell *cell, nm_symbol **rival)
+nm_symbol *nm_param_named(nm_model *model, const nm_cell *cell, nm_symbol **rival)
 {
     nm_symbol *found = nm_model_find(model, nm_intern(&model->context, cell->text, cell->length));
     *rival = NULL;
@@ -51,10 +37,19 @@ static nm_symbol *param_named(nm_model *model, const nm_cell *cell, nm_symbol **
     found = NULL;
     for (int32_t i = 0; i < model->symbols.count; i++) {
         nm_symbol *symbol = model->symbols.at[i];
-        if (symbol->kind == NM_PARAM && same_text(cell, symbol->name))
+        if (symbol->kind == NM_PARAM && nm_cell_is(cell, symbol->name))
             *(found ? rival : &found) = symbol;
     }
     return found;
+}
+
+nm_symbol *nm_heading_param(nm_model *model, const nm_cell *heading)
+{
+    nm_symbol *rival, *param = nm_param_named(model, heading, &rival);
+    if (rival)
+        nm_fail(&model->context, heading->span, "this could be '%s' or '%s'; spell it as the model does", param->name,
+                rival->name);
+    return param;
 }
 
 static bool is_subscript(const column *it, int arity)
@@ -80,14 +75,16 @@ static bool is_value(const nm_symbol *param, const nm_cell *cell)
 static layout try_header(nm_model *model, const nm_sheet *sheet)
 {
     nm_context *context = &model->context;
-    layout table = {.model = model, .body = {context, sheet->source, sheet->separator, sheet->offset, {0}, {0}}};
+    layout table = {.model = model, .body = *sheet};
+    table.body.cells = (nm_cells){0};
+    table.body.unclosed = (nm_span){0};
     nm_sheet below = table.body;
     nm_symbol *rival;
     nm_sheet_next(&below);
     for (int32_t i = 0; i < sheet->cells.count && i < MOST_COLUMNS; i++) {
         const nm_cell *cell = &sheet->cells.at[i];
         const bool has_data = i < below.cells.count && below.cells.at[i].length;
-        NM_PUSH(context, table.columns, (column){*cell, param_named(model, cell, &rival), UNUSED, has_data});
+        NM_PUSH(context, table.columns, (column){*cell, nm_param_named(model, cell, &rival), UNUSED, has_data});
     }
     for (int32_t i = 0; i < table.columns.count; i++) {
         nm_symbol *param = table.columns.at[i].param;
@@ -113,7 +110,7 @@ static _Noreturn void report_no_header(nm_model *model, int32_t source)
         nm_sheet sheet = {.context = context, .source = source, .separator = *separator};
         for (int row = 0; row < 5 && nm_sheet_next(&sheet); row++) {
             for (int32_t i = sheet.cells.count - 1; i >= 0 && sheet.cells.count < 100; i--) {
-                const char *text = text_of(context, &sheet.cells.at[i]),
+                const char *text = nm_cell_text(context, &sheet.cells.at[i]),
                            *hint = nm_model_suggest(model, text, 1U << NM_PARAM);
                 if (*hint)
                     nm_fail(context, sheet.cells.at[i].span, "'%s' is not a param of the model%s", text, hint);
@@ -128,8 +125,10 @@ static layout find_header(nm_model *model, int32_t source)
     layout best = {0};
     for (const char *separator = "\t;,|"; *separator && best.fit != FITS_DATA; separator++) {
         nm_sheet sheet = {.context = &model->context, .source = source, .separator = *separator};
-        for (int row = 0; row < TITLE_ROWS && best.fit != FITS_DATA && nm_sheet_next(&sheet); row++) {
+        for (size_t row = 0, at = 0; row < TITLE_ROWS && best.fit != FITS_DATA && nm_sheet_next(&sheet); row++) {
             layout table = try_header(model, &sheet);
+            table.header = at;
+            at = sheet.offset;
             const bool better = table.fit > best.fit || (table.fit == NAMES_PARAM && best.fit == NAMES_PARAM &&
                                                          table.columns.count > best.columns.count);
             nm_release(&model->context, better ? best.columns.at : table.columns.at);
@@ -154,7 +153,7 @@ static _Noreturn void report_misfit(const layout *table)
         const column *it = &table->columns.at[i];
         if (!is_subscript(it, arity))
             continue;
-        const char *text = text_of(context, &it->heading);
+        const char *text = nm_cell_text(context, &it->heading);
         nm_text_format(context, &others, "%s'%s'", seen ? ", " : ": ", text);
         if (seen++ >= arity && !*hint) {
             where = it->heading.span;
@@ -189,7 +188,7 @@ static void assign_subscripts(layout *table)
             int uses = 0;
             for (int other = 0; other < indexing->loop_count; other++)
                 uses += index_set(&indexing->loops[other]) == set;
-            if (set && set->dimen == 1 && uses == 1 && !(taken >> slot & 1) && same_text(&it->heading, set->name)) {
+            if (set && set->dimen == 1 && uses == 1 && !(taken >> slot & 1) && nm_cell_is(&it->heading, set->name)) {
                 it->subscript = slot;
                 taken |= UINT32_C(1) << slot;
             }
@@ -206,17 +205,10 @@ static void assign_subscripts(layout *table)
 
 static void open_params(const layout *table)
 {
-    nm_context *context = &table->model->context;
     for (int32_t i = 0; i < table->columns.count; i++) {
         const column *it = &table->columns.at[i];
-        nm_symbol *rival;
-        if (!it->param)
-            continue;
-        param_named(table->model, &it->heading, &rival);
-        if (rival)
-            nm_fail(context, it->heading.span, "this could be '%s' or '%s'; spell it as the model does",
-                    it->param->name, rival->name);
-        nm_open_data(table->model, it->param, table->origin, it->heading.span);
+        if (it->param)
+            nm_open_data(table->model, nm_heading_param(table->model, &it->heading), table->origin, it->heading.span);
     }
 }
 
@@ -226,47 +218,12 @@ static void find_decimal_marks(layout *table)
     while (nm_sheet_next(&sheet)) {
         for (int32_t i = 0; i < sheet.cells.count && i < table->columns.count; i++) {
             const nm_symbol *param = table->columns.at[i].param;
-            if (!param || param->traits & NM_IS_SYMBOLIC)
-                continue;
-            const nm_readings readings = nm_cell_readings(&sheet.cells.at[i]);
-            if (readings.valid[0] != readings.valid[1])
-                table->shown[readings.valid[NM_DECIMAL_COMMA]] = true;
+            if (param && !(param->traits & NM_IS_SYMBOLIC))
+                nm_sheet_note_mark(&table->body, &sheet.cells.at[i]);
         }
     }
-    if (sheet.unclosed.source)
-        nm_fail(sheet.context, sheet.unclosed, "this quote is never closed");
+    nm_sheet_require_closed(&sheet);
     nm_release(sheet.context, sheet.cells.at);
-}
-
-static double value_in(const layout *table, const nm_cell *cell)
-{
-    nm_context *context = &table->model->context;
-    const nm_readings readings = nm_cell_readings(cell);
-    if (!readings.valid[0] && !readings.valid[1])
-        return nm_intern(context, cell->text, cell->length);
-    if (readings.valid[0] != readings.valid[1] || readings.value[0] == readings.value[1])
-        return readings.value[readings.valid[NM_DECIMAL_COMMA]];
-    if (table->shown[0] != table->shown[1])
-        return readings.value[table->shown[NM_DECIMAL_COMMA]];
-    /* Semicolons are what spreadsheets write where a point groups thousands. */
-    if (!table->shown[NM_DECIMAL_COMMA] && table->body.separator != ';' && memchr(cell->text, '.', cell->length))
-        return readings.value[NM_DECIMAL_POINT];
-    const bool first_is_less = readings.value[0] * readings.value[0] < readings.value[1] * readings.value[1];
-    const char *small = nm_atom_text(context, readings.value[!first_is_less]),
-               *large = nm_atom_text(context, readings.value[first_is_less]);
-    nm_fail(context, cell->span,
-            "'%s' is ambiguous: it could be %s or %s; write %s0 for the first or %s for the second",
-            text_of(context, cell), small, large, text_of(context, cell), large);
-}
-
-static double label_in(const layout *table, const nm_cell *cell)
-{
-    const nm_readings readings = nm_cell_readings(cell);
-    const bool comma = memchr(cell->text, ',', cell->length) && table->body.separator != ',';
-    if (comma && readings.valid[NM_DECIMAL_COMMA] &&
-        (!readings.valid[NM_DECIMAL_POINT] || table->shown[NM_DECIMAL_COMMA]))
-        return readings.value[NM_DECIMAL_COMMA];
-    return nm_bare_atom(&table->model->context, cell->text, cell->length);
 }
 
 static void fill_index_sets(const layout *table, const nm_symbol *param, const double *key, nm_span where)
@@ -290,32 +247,12 @@ static void fill_index_sets(const layout *table, const nm_symbol *param, const d
     }
 }
 
-/* A comment, or the header again where files were joined. */
-static bool holds_no_data(const layout *table, const nm_sheet *row)
-{
-    bool repeats = row->cells.count == table->columns.count;
-    for (int32_t i = 0; repeats && i < row->cells.count; i++) {
-        const nm_cell *cell = &row->cells.at[i], *heading = &table->columns.at[i].heading;
-        repeats = cell->length == heading->length && memcmp(cell->text, heading->text, cell->length) == 0;
-    }
-    return repeats || (row->cells.count == 1 && row->cells.at[0].text[0] == '#');
-}
-
 /* A sheet's line of sums would silently become one more member of the index set. */
 static bool warn_of_total(const layout *table, const nm_sheet *row)
 {
-    static const char *const labels[] = {"total", "totals", "total:", "subtotal", "grand total", "sum"};
-    for (int32_t i = 0; i < row->cells.count && i < table->columns.count; i++) {
-        const nm_cell *cell = &row->cells.at[i];
-        for (size_t k = 0; table->columns.at[i].subscript != UNUSED && k < sizeof labels / sizeof *labels; k++) {
-            if (same_text(cell, labels[k])) {
-                nm_warn(row->context, cell->span,
-                        "'%s' is read as a subscript like any other; if this row adds up the others, delete it",
-                        text_of(row->context, cell));
-                return true;
-            }
-        }
-    }
+    for (int32_t i = 0; i < row->cells.count && i < table->columns.count; i++)
+        if (table->columns.at[i].subscript != UNUSED && nm_warn_of_total(row, &row->cells.at[i], "subscript"))
+            return true;
     return false;
 }
 
@@ -329,12 +266,11 @@ static void read_row(const layout *table, const nm_sheet *row)
         const bool empty = i >= row->cells.count || !cells[i].length;
         if (it && it->subscript != UNUSED && empty)
             nm_fail(context, cells[i < row->cells.count ? i : 0].span, "this row has no subscript in the column '%s'",
-                    text_of(context, &it->heading));
+                    nm_cell_text(context, &it->heading));
         if (it && it->subscript != UNUSED)
-            key[it->subscript] = label_in(table, &cells[i]);
+            key[it->subscript] = nm_cell_label(row, &cells[i]);
         else if (!empty && (!it || !it->param))
-            nm_fail(context, cells[i].span, "this cell is in a column with no heading%s",
-                    row->separator == ',' ? "; a number or a name that holds a comma needs quotes" : "");
+            nm_sheet_refuse_stray(row, &cells[i]);
     }
     for (int32_t i = 0; i < table->columns.count; i++) {
         nm_symbol *param = table->columns.at[i].param;
@@ -342,7 +278,7 @@ static void read_row(const layout *table, const nm_sheet *row)
             fill_index_sets(table, param, key, cells[0].span);
         if (param && i < row->cells.count && cells[i].length)
             nm_give(table->model, param, table->origin, key,
-                    param->traits & NM_IS_SYMBOLIC ? label_in(table, &cells[i]) : value_in(table, &cells[i]),
+                    param->traits & NM_IS_SYMBOLIC ? nm_cell_label(row, &cells[i]) : nm_cell_value(row, &cells[i]),
                     cells[i].span);
     }
 }
@@ -356,13 +292,16 @@ void nm_apply_csv(nm_model *model, const nm_statement *statement)
     assign_subscripts(&table);
     open_params(&table);
     find_decimal_marks(&table);
-    nm_sheet row = table.body;
+    nm_sheet row = table.body, header = table.body;
+    header.offset = table.header;
+    nm_sheet_next(&header);
     for (bool warned = false; nm_sheet_next(&row);) {
-        if (holds_no_data(&table, &row))
+        if (nm_sheet_holds_no_data(&row, &header))
             continue;
         warned = warned || warn_of_total(&table, &row);
         read_row(&table, &row);
     }
+    nm_release(&model->context, header.cells.at);
     nm_release(&model->context, row.cells.at);
     nm_release(&model->context, table.columns.at);
 }

@@ -119,7 +119,7 @@ void nm_open_data(nm_model *model, nm_symbol *symbol, nm_origin origin, nm_span 
     nm_changed(model, symbol);
 }
 
-static void require_number(nm_model *model, const nm_symbol *symbol, const double *key, double value, nm_span where)
+void nm_require_number(nm_model *model, const nm_symbol *symbol, const double *key, double value, nm_span where)
 {
     if (nm_is_string(value) && !(symbol->traits & NM_IS_SYMBOLIC))
         nm_fail(&model->context, where, "%s needs a number, not %s",
@@ -146,7 +146,7 @@ static nm_entry *claim(nm_model *model, nm_symbol *symbol, nm_origin origin, con
 void nm_give(nm_model *model, nm_symbol *symbol, nm_origin origin, const double *key, double value, nm_span where)
 {
     const nm_state *state = symbol->state;
-    require_number(model, symbol, key, value, where);
+    nm_require_number(model, symbol, key, value, where);
     claim(model, symbol, origin, key, where)->value = value;
     const int64_t position = state->stored ? nm_set_find(state->stored, key) : -1;
     if (position >= 0)
@@ -319,7 +319,7 @@ static void give_default(const cursor *in, nm_symbol *symbol, const nm_datum *da
 {
     if (!datum)
         return;
-    require_number(in->model, symbol, NULL, datum->atom, datum->span);
+    nm_require_number(in->model, symbol, NULL, datum->atom, datum->span);
     nm_table_for(in->model, symbol, in->statement->origin)->fallback =
         (nm_entry){.value = datum->atom, .span = datum->span};
 }
@@ -403,7 +403,7 @@ void nm_apply_setting(nm_model *model, const nm_statement *statement)
     const nm_datum *value = take_atom(&in, "a value");
     if (peek(&in))
         expected(&in, "nothing after the value");
-    require_number(model, symbol, in.key, value->atom, value->span);
+    nm_require_number(model, symbol, in.key, value->atom, value->span);
     if (statement->origin == NM_FROM_MODEL && symbol->state->given[NM_FROM_USER])
         return; /* it was given to `build`, and the executable's own data replace it */
     if (!symbol->state->settings)

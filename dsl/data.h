@@ -3,6 +3,7 @@
 #define NM_DSL_DATA_H
 
 #include "dsl/model.h"
+#include "dsl/sheet.h"
 
 void nm_apply_set_data(nm_model *model, const nm_statement *statement);
 void nm_apply_param_data(nm_model *model, const nm_statement *statement);
@@ -15,5 +16,20 @@ void nm_open_data(nm_model *model, nm_symbol *symbol, nm_origin origin, nm_span 
 
 /* Gives one value. A second value for the same subscripts is an error. */
 void nm_give(nm_model *model, nm_symbol *symbol, nm_origin origin, const double *key, double value, nm_span where);
+
+/* Fails if the value is a string and the symbol takes none. `key` may be NULL. */
+void nm_require_number(nm_model *model, const nm_symbol *symbol, const double *key, double value, nm_span where);
+
+/* csv.c: the param that a cell names, in any letter case, or NULL. `rival` gets a second one that fits as well;
+ * for a heading that is an error. */
+nm_symbol *nm_param_named(nm_model *model, const nm_cell *cell, nm_symbol **rival);
+nm_symbol *nm_heading_param(nm_model *model, const nm_cell *heading);
+
+/* script.c: the two halves of nm_model_run. The first puts the settings and an executable's data in force. */
+void nm_model_begin(nm_model *model);
+void nm_model_proceed(nm_model *model, const nm_host *host);
+
+/* script.c: fails if the data break a restriction or a check, as a solve would. */
+void nm_model_check(nm_model *model);
 
 #endif

@@ -241,9 +241,9 @@ static flow run_statements(script *run, const nm_statement *statement, bool oute
     return result;
 }
 
-void nm_model_run(nm_model *model, const nm_host *host)
+void nm_model_begin(nm_model *model)
 {
-    script run = {.model = model, .host = host};
+    script run = {.model = model};
     for (int settings = 0; settings < 2; settings++) {
         for (const nm_statement *statement = model->program.first; statement; statement = statement->next) {
             if (comes_first(statement) && (statement->kind == NM_SETTING) == settings) {
@@ -252,9 +252,25 @@ void nm_model_run(nm_model *model, const nm_host *host)
             }
         }
     }
+}
+
+void nm_model_proceed(nm_model *model, const nm_host *host)
+{
+    script run = {.model = model, .host = host};
     if (run_statements(&run, model->program.first, true) == ONWARD && !run.solved)
         solve(&run);
     nm_stop_on_errors(&model->context);
+}
+
+void nm_model_run(nm_model *model, const nm_host *host)
+{
+    nm_model_begin(model);
+    nm_model_proceed(model, host);
+}
+
+void nm_model_check(nm_model *model)
+{
+    check_data(&(script){.model = model});
 }
 
 void nm_model_try_data(nm_model *model)

@@ -2,6 +2,8 @@
 #include "dsl/sheet.h"
 
 #include "dsl/atom.h"
+#include "dsl/diagnostic.h"
+#include "dsl/scanner.h"
 
 #include <math.h>
 #include <strings.h>
@@ -87,6 +89,52 @@ bool nm_sheet_next(nm_sheet *sheet)
     return sheet->cells.count > 0;
 }
 
+bool nm_cell_is(const nm_cell *cell, const char *text)
+{
+    return strlen(text) == cell->length && strncasecmp(cell->text, text, cell->length) == 0;
+}
+
+const char *nm_cell_text(nm_context *context, const nm_cell *cell)
+{
+    return nm_keep_string(context, cell->text, cell->length);
+}
+
+bool nm_sheet_holds_no_data(const nm_sheet *row, const nm_sheet *header)
+{
+    bool repeats = row->cells.count == header->cells.count;
+    for (int32_t i = 0; repeats && i < row->cells.count; i++) {
+        const nm_cell *cell = &row->cells.at[i], *heading = &header->cells.at[i];
+        repeats = cell->length == heading->length && memcmp(cell->text, heading->text, cell->length) == 0;
+    }
+    return repeats || (row->cells.count == 1 && row->cells.at[0].text[0] == '#');
+}
+
+bool nm_warn_of_total(const nm_sheet *sheet, const nm_cell *label, const char *noun)
+{
+    static const char *const words[] = {"total", "totals", "total:", "subtotal", "grand total", "sum"};
+    for (size_t k = 0; k < sizeof words / sizeof *words; k++) {
+        if (nm_cell_is(label, words[k])) {
+            nm_warn(sheet->context, label->span,
+                    "'%s' is read as a %s like any other; if this row adds up the others, delete it",
+                    nm_cell_text(sheet->context, label), noun);
+            return true;
+        }
+    }
+    return false;
+}
+
+void nm_sheet_require_closed(const nm_sheet *sheet)
+{
+    if (sheet->unclosed.source)
+        nm_fail(sheet->context, sheet->unclosed, "this quote is never closed");
+}
+
+void nm_sheet_refuse_stray(const nm_sheet *sheet, const nm_cell *cell)
+{
+    nm_fail(sheet->context, cell->span, "this cell is in a column with no heading%s",
+            sheet->separator == ',' ? "; a number or a name that holds a comma needs quotes" : "");
+}
+
 /* Copies the cell with ASCII for its typographic minus, and ' for each space or apostrophe. */
 static size_t simplify(const nm_cell *cell, char *plain)
 {
@@ -145,4 +193,42 @@ nm_readings nm_cell_readings(const nm_cell *cell)
     readings.valid[NM_DECIMAL_POINT] = read_with(plain, '.', ',', &readings.value[NM_DECIMAL_POINT]);
     readings.valid[NM_DECIMAL_COMMA] = read_with(plain, ',', '.', &readings.value[NM_DECIMAL_COMMA]);
     return readings;
+}
+
+void nm_sheet_note_mark(nm_sheet *sheet, const nm_cell *cell)
+{
+    const nm_readings readings = nm_cell_readings(cell);
+    if (readings.valid[0] != readings.valid[1])
+        sheet->shown[readings.valid[NM_DECIMAL_COMMA]] = true;
+}
+
+double nm_cell_value(const nm_sheet *sheet, const nm_cell *cell)
+{
+    nm_context *context = sheet->context;
+    const nm_readings readings = nm_cell_readings(cell);
+    if (!readings.valid[0] && !readings.valid[1])
+        return nm_intern(context, cell->text, cell->length);
+    if (readings.valid[0] != readings.valid[1] || readings.value[0] == readings.value[1])
+        return readings.value[readings.valid[NM_DECIMAL_COMMA]];
+    if (sheet->shown[0] != sheet->shown[1])
+        return readings.value[sheet->shown[NM_DECIMAL_COMMA]];
+    /* Semicolons are what spreadsheets write where a point groups thousands. */
+    if (!sheet->shown[NM_DECIMAL_COMMA] && sheet->separator != ';' && memchr(cell->text, '.', cell->length))
+        return readings.value[NM_DECIMAL_POINT];
+    const bool first_is_less = readings.value[0] * readings.value[0] < readings.value[1] * readings.value[1];
+    const char *small = nm_atom_text(context, readings.value[!first_is_less]),
+               *large = nm_atom_text(context, readings.value[first_is_less]);
+    nm_fail(context, cell->span,
+            "'%s' is ambiguous: it could be %s or %s; write %s0 for the first or %s for the second",
+            nm_cell_text(context, cell), small, large, nm_cell_text(context, cell), large);
+}
+
+double nm_cell_label(const nm_sheet *sheet, const nm_cell *cell)
+{
+    const nm_readings readings = nm_cell_readings(cell);
+    const bool comma = memchr(cell->text, ',', cell->length) && sheet->separator != ',';
+    if (comma && readings.valid[NM_DECIMAL_COMMA] &&
+        (!readings.valid[NM_DECIMAL_POINT] || sheet->shown[NM_DECIMAL_COMMA]))
+        return readings.value[NM_DECIMAL_COMMA];
+    return nm_bare_atom(sheet->context, cell->text, cell->length);
 }

@@ -12,6 +12,11 @@ enum { ANY = NM_SOLVING | NM_CHECKING | NM_BUILDING | NM_EMITTING | NM_EXPORTING
 typedef enum {
     SET,
     JSON,
+    CSV,
+    REPORT,
+    START,
+    SENSITIVITY,
+    SCENARIOS,
     METHOD,
     MEMORY,
     TOL,
@@ -22,6 +27,7 @@ typedef enum {
     DERIVATIVES,
     EXPLAIN,
     OUTPUT,
+    MPI,
     MAIN,
     DEPFILE,
     VERSION,
@@ -36,6 +42,11 @@ static const struct {
 } options[OPTION_COUNT] = {
     [SET] = {"--set", "NAME=VALUE", ANY, "give a param this value, whatever the files say"},
     [JSON] = {"--json", "FILE", NM_SOLVING | NM_CHECKING, "write one JSON object a line; - is standard output"},
+    [CSV] = {"--csv", "FILE", NM_SOLVING, "write the answer as a table for a spreadsheet"},
+    [REPORT] = {"--report", "FILE", NM_SOLVING, "write a web page with plots and tables"},
+    [START] = {"--start", "FILE", NM_SOLVING, "start from a result that --json wrote"},
+    [SENSITIVITY] = {"--sensitivity", "PARAM", NM_SOLVING, "give the solution's derivative by a param or an entry"},
+    [SCENARIOS] = {"--scenarios", "FILE", NM_SOLVING, "solve once for each row of a CSV file of params"},
     [METHOD] = {"--method", "NAME", NM_SOLVING, "auto (the default), path, paper or local"},
     [MEMORY] = {"--memory", "M", NM_SOLVING, "length of the nonmonotone memory (4); 1 is monotone"},
     [TOL] = {"--tol", "T", NM_SOLVING, "the tolerance (1e-6)"},
@@ -46,6 +57,7 @@ static const struct {
     [DERIVATIVES] = {"--derivatives", NULL, NM_CHECKING, "check: compare the generated code with finite differences"},
     [EXPLAIN] = {"--explain", NULL, NM_CHECKING, "check: print the complementarity problem that is formed"},
     [OUTPUT] = {"-o", "PATH", NM_BUILDING | NM_EMITTING | NM_EXPORTING, "build, emit, export: where the output goes"},
+    [MPI] = {"--mpi", NULL, NM_BUILDING, "build: let mpirun share scenarios among ranks"},
     [MAIN] = {"--main", NULL, NM_EMITTING, "emit: add a main()"},
     [DEPFILE] = {"--depfile", "FILE", NM_BUILDING | NM_EMITTING,
                  "build, emit: list the files read, for make and ninja"},
@@ -80,11 +92,11 @@ static nm_method method_named(nm_context *context, const char *text)
     nm_fail(context, (nm_span){0}, "--method takes auto, path, paper or local, not '%s'", text);
 }
 
-static const char *as_utf8(nm_context *context, const char *text)
+static const char *as_utf8(nm_context *context, option which, const char *text)
 {
     for (size_t at = 0, length = strlen(text), step; at < length; at += step)
         if (!(step = (size_t)nm_utf8_length(text + at, length - at)))
-            nm_fail(context, (nm_span){0}, "the text after --set is not UTF-8");
+            nm_fail(context, (nm_span){0}, "the text after %s is not UTF-8", options[which].name);
     return text;
 }
 
@@ -92,8 +104,13 @@ static void apply(nm_context *context, option which, const char *value, nm_argum
 {
     nm_options *run = &arguments->options;
     switch (which) {
-    case SET: NM_PUSH(context, arguments->settings, as_utf8(context, value)); break;
+    case SET: NM_PUSH(context, arguments->settings, as_utf8(context, which, value)); break;
     case JSON: arguments->json = value; break;
+    case CSV: arguments->csv = value; break;
+    case REPORT: arguments->report = value; break;
+    case START: arguments->start = value; break;
+    case SENSITIVITY: NM_PUSH(context, arguments->sensitivities, as_utf8(context, which, value)); break;
+    case SCENARIOS: arguments->scenarios = value; break;
     case METHOD: run->method = method_named(context, value); break;
     case MEMORY: run->memory = (int)number_for(context, which, value, 1, NM_LONGEST_MEMORY, true); break;
     case TOL: run->tolerance = number_for(context, which, value, 1e-16, 1, false); break;
@@ -105,6 +122,7 @@ static void apply(nm_context *context, option which, const char *value, nm_argum
     case EXPLAIN: arguments->explain = true; break;
     case DEPFILE: arguments->depfile = value; break;
     case OUTPUT: arguments->output = value; break;
+    case MPI: arguments->mpi = true; break;
     case MAIN: arguments->with_main = true; break;
     case VERSION: arguments->version = true; break;
     default: arguments->help = true; break;
@@ -149,4 +167,6 @@ void nm_parse_arguments(nm_context *context, nm_command command, int count, char
                     options[which].value ? options[which].value : "no value");
         apply(context, which, value ? value : "", arguments);
     }
+    if (arguments->scenarios && !arguments->json && !arguments->csv && !arguments->report)
+        arguments->json = "-"; /* or the answers would go nowhere */
 }

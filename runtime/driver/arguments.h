@@ -11,11 +11,11 @@ typedef enum { NM_SOLVING = 1, NM_CHECKING = 2, NM_BUILDING = 4, NM_EMITTING = 8
 typedef NM_VECTOR(const char *) nm_strings;
 
 typedef struct {
-    nm_strings files, settings;
+    nm_strings files, settings, sensitivities;
     nm_options options;
-    const char *json, *output, *depfile;
+    const char *json, *csv, *report, *start, *scenarios, *output, *depfile;
     int threads;
-    bool quiet, help, version, with_main, derivatives, explain;
+    bool quiet, help, version, with_main, mpi, derivatives, explain;
 } nm_arguments;
 
 /* Reads the words after the command. Bad usage fails through the context. */

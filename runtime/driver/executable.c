@@ -1,25 +1,15 @@
 /* runtime/driver/executable.c: the main program of a built model. */
 #include "config.h"
-#include "dsl/diagnostic.h"
-#include "dsl/reader.h"
 #include "runtime/driver/session.h"
+#include "runtime/driver/study/process.h"
+#include "runtime/driver/study/ranks.h"
 
 typedef struct {
     const normap_module *module;
     int argc;
     char **argv;
+    const nm_ranks *ranks; /* or NULL */
 } invocation;
-
-static void load_module(nm_model *model, const normap_module *module)
-{
-    NM_VECTOR(nm_stored_file) files = {0};
-    for (const normap_file *file = module->files; file->name; file++)
-        NM_PUSH(&model->context, files, (nm_stored_file){file->name, file->pieces});
-    nm_statements statements = nm_read_stored(&model->context, files.at, files.count);
-    for (const char *const *setting = module->settings; *setting; setting++)
-        nm_statements_add(&statements, nm_read_setting(&model->context, *setting));
-    nm_model_load(model, statements);
-}
 
 static void run(nm_session *session, void *argument)
 {
@@ -40,14 +30,41 @@ static void run(nm_session *session, void *argument)
     } else if (session->arguments.version) {
         nm_session_say(session, PACKAGE_STRING "\n");
     } else {
-        load_module(&session->model, call->module);
+        session->inputs.module = call->module;
+        session->ranks = call->ranks;
         nm_session_load(session, NM_FROM_USER);
         session->kernels = call->module->kernels;
         nm_session_solve(session);
     }
 }
 
+/* On every rank but the first, which has found the arguments good by the time that it sends an agenda. */
+static void assist(nm_session *session, void *argument)
+{
+    const invocation *call = argument;
+    nm_context *context = &session->model.context;
+    nm_agenda agenda;
+    nm_catch_signals(true);
+    if (!nm_ranks_await(call->ranks, context, &agenda))
+        return;
+    nm_parse_arguments(context, NM_SOLVING, call->argc - 1, call->argv + 1, &session->arguments);
+    agenda.inputs.module = call->module;
+    agenda.arguments = &session->arguments;
+    agenda.kernels = call->module->kernels;
+    agenda.deadline = session->started + session->arguments.options.time_limit;
+    nm_prepare_process();
+    nm_keep_freed_memory();
+    nm_ranks_serve(call->ranks, context, &agenda);
+}
+
 int normap_main(const normap_module *module, int argc, char **argv)
 {
-    return nm_session_run(run, &(invocation){module, argc, argv});
+    nm_ranks ranks = {.transport = &nm_mpi};
+    if (!ranks.transport || !ranks.transport->open(&ranks.rank, &ranks.count))
+        return nm_session_run(run, &(invocation){module, argc, argv, NULL});
+    const int status = nm_session_run(ranks.rank ? assist : run, &(invocation){module, argc, argv, &ranks});
+    if (ranks.rank == 0)
+        nm_ranks_dismiss(&ranks);
+    ranks.transport->close(ranks.rank ? status : 0);
+    return status;
 }

@@ -1,3 +1,4 @@
+#define _GNU_SOURCE // NOLINT(bugprone-reserved-identifier,cert-dcl37-c,cert-dcl51-cpp): for O_TMPFILE
 #include "runtime/driver/outfile.h"
 
 #include <errno.h>
@@ -7,20 +8,63 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
+enum { NAME_ROOM = 48 };
+
+static bool same_file(const struct stat *a, const struct stat *b)
+{
+    return a->st_dev == b->st_dev && a->st_ino == b->st_ino;
+}
+
+static const char *after_folder(const char *path)
+{
+    const char *slash = strrchr(path, '/');
+    return slash ? slash + 1 : path;
+}
+
+/* The caller frees it. */
+static char *folder_of(const char *path)
+{
+    return after_folder(path) == path ? strdup(".") : strndup(path, (size_t)(after_folder(path) - path));
+}
+
+/* Creates a file beside the target under a name that is free, or gives that name to the unnamed one. */
+static int name_temporary(nm_outfile *file)
+{
+    const int folder = (int)(after_folder(file->target) - file->target);
+    const size_t room = (size_t)folder + NAME_ROOM;
+    char *name = malloc(room);
+    int result = -1;
+    for (int try = 0; name && result < 0 && try < 100 && (try == 0 || errno == EEXIST); try++) {
+        (void)snprintf(name, room, "%.*s.normap-%ld-%d.tmp", folder, file->target, (long)getpid(), try);
+        result = file->unnamed ? linkat(AT_FDCWD, file->temporary, AT_FDCWD, name, AT_SYMLINK_FOLLOW)
+                               : open(name, O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, 0666);
+    }
+    free(result < 0 ? name : file->temporary);
+    if (result >= 0) {
+        file->temporary = name;
+        file->unnamed = false;
+    }
+    return result;
+}
+
+/* Where the system has files without a name, even a process that is killed leaves nothing behind. */
 static int create_temporary(nm_outfile *file)
 {
-    const size_t room = strlen(file->target) + 48;
-    char *name = malloc(room);
-    int descriptor = -1;
-    for (int try = 0; name && descriptor < 0 && try < 100 && (try == 0 || errno == EEXIST); try++) {
-        (void)snprintf(name, room, "%s.%ld-%d.tmp", file->target, (long)getpid(), try);
-        descriptor = open(name, O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, 0666);
+#ifdef O_TMPFILE
+    char *folder = folder_of(file->target), *path = malloc(NAME_ROOM);
+    const int descriptor = folder && path && access("/proc/self/fd", X_OK) == 0
+                               ? open(folder, O_TMPFILE | O_WRONLY | O_CLOEXEC, 0666)
+                               : -1;
+    free(folder);
+    if (descriptor >= 0) {
+        (void)snprintf(path, NAME_ROOM, "/proc/self/fd/%d", descriptor);
+        file->temporary = path;
+        file->unnamed = true;
+        return descriptor;
     }
-    if (descriptor < 0)
-        free(name);
-    else
-        file->temporary = name;
-    return descriptor;
+    free(path);
+#endif
+    return name_temporary(file);
 }
 
 bool nm_outfile_open(nm_outfile *file, const char *path)
@@ -28,8 +72,7 @@ bool nm_outfile_open(nm_outfile *file, const char *path)
     struct stat old, ours;
     const bool exists = stat(path, &old) == 0;
     *file = (nm_outfile){0};
-    if (strcmp(path, "-") == 0 ||
-        (exists && fstat(STDOUT_FILENO, &ours) == 0 && ours.st_dev == old.st_dev && ours.st_ino == old.st_ino))
+    if (strcmp(path, "-") == 0 || (exists && fstat(STDOUT_FILENO, &ours) == 0 && same_file(&ours, &old)))
         file->stream = stdout;
     else if (exists && !S_ISREG(old.st_mode))
         file->stream = fopen(path, "w");
@@ -49,29 +92,51 @@ bool nm_outfile_open(nm_outfile *file, const char *path)
 
 bool nm_outfile_write(nm_outfile *file, const char *bytes, size_t length)
 {
-    return fwrite(bytes, 1, length, file->stream) == length;
+    file->written += (off_t)length;
+    return !length || fwrite(bytes, 1, length, file->stream) == length;
 }
 
-bool nm_outfile_commit(nm_outfile *file)
+/* Some file systems tell of a full disk only when asked to store the bytes. That is worth the wait where a
+ * good file is about to be replaced. */
+static bool take_place(nm_outfile *file)
 {
-    if (fflush(file->stream) != 0 || (file->temporary && rename(file->temporary, file->target) != 0))
+    if ((access(file->target, F_OK) == 0 && fdatasync(fileno(file->stream)) != 0 && errno != EINVAL) ||
+        (file->unnamed && name_temporary(file) != 0) || rename(file->temporary, file->target) != 0)
         return false;
     free(file->temporary);
     file->temporary = NULL;
     return true;
 }
 
-void nm_outfile_close(nm_outfile *file)
+bool nm_outfile_commit(nm_outfile *file)
 {
-    const int error = errno;
-    if (file->stream && file->stream != stdout)
-        (void)fclose(file->stream);
-    if (file->temporary)
+    if (fflush(file->stream) != 0 || ferror(file->stream) || (file->temporary && !take_place(file)))
+        return false;
+    file->committed = file->written;
+    return true;
+}
+
+bool nm_outfile_close(nm_outfile *file)
+{
+    int error = errno;
+    bool stored = true;
+    const bool placed = file->target && !file->temporary;
+    const int cut = placed && file->written > file->committed ? dup(fileno(file->stream)) : -1;
+    if (file->stream && file->stream != stdout && fclose(file->stream) != 0) {
+        error = errno;
+        stored = false;
+    }
+    if (cut >= 0) { /* after fclose, which may write once more */
+        stored &= ftruncate(cut, file->committed) == 0;
+        close(cut);
+    }
+    if (file->temporary && !file->unnamed)
         unlink(file->temporary);
     free(file->temporary);
     free(file->target);
     *file = (nm_outfile){0};
     errno = error;
+    return stored;
 }
 
 bool nm_write_whole_file(const char *path, const char *bytes, size_t length)
@@ -79,6 +144,24 @@ bool nm_write_whole_file(const char *path, const char *bytes, size_t length)
     nm_outfile file;
     const bool written =
         nm_outfile_open(&file, path) && nm_outfile_write(&file, bytes, length) && nm_outfile_commit(&file);
-    nm_outfile_close(&file);
-    return written;
+    return nm_outfile_close(&file) && written;
+}
+
+bool nm_would_overwrite(const char *output, const char *input)
+{
+    struct stat a, b;
+    return stat(output, &a) == 0 && S_ISREG(a.st_mode) && stat(input, &b) == 0 && same_file(&a, &b);
+}
+
+bool nm_outfiles_collide(const nm_outfile *a, const nm_outfile *b)
+{
+    if (!a->target || !b->target || strcmp(after_folder(a->target), after_folder(b->target)) != 0)
+        return a->stream && a->stream == b->stream;
+    char *const folders[] = {folder_of(a->target), folder_of(b->target)};
+    struct stat first, second;
+    const bool same = folders[0] && folders[1] && stat(folders[0], &first) == 0 && stat(folders[1], &second) == 0 &&
+                      same_file(&first, &second);
+    free(folders[0]);
+    free(folders[1]);
+    return same;
 }

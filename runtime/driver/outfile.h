@@ -1,16 +1,20 @@
 /* runtime/driver/outfile.h: files that replace their predecessors whole or not at all.
  *
  * Text goes to a temporary file beside the target, which takes the target's name at the first commit.
+ * More may then be added, and what is not committed in its turn is cut off again.
  * Devices, pipes and "-" (standard output) are written directly. Each call returns false with errno set. */
 #ifndef NM_DRIVER_OUTFILE_H
 #define NM_DRIVER_OUTFILE_H
 
 #include <stdbool.h>
 #include <stdio.h>
+#include <sys/types.h>
 
 typedef struct {
     FILE *stream;
-    char *target, *temporary; /* the latter until the first commit */
+    char *target, *temporary; /* the latter is a path to the new file, until the first commit */
+    off_t written, committed; /* bytes */
+    bool unnamed;             /* that path is not in any folder */
 } nm_outfile;
 
 bool nm_outfile_open(nm_outfile *file, const char *path);
@@ -18,8 +22,14 @@ bool nm_outfile_write(nm_outfile *file, const char *bytes, size_t length);
 bool nm_outfile_commit(nm_outfile *file);
 
 /* Removes what was never committed. It accepts a file that is all zeros, or that failed to open. */
-void nm_outfile_close(nm_outfile *file);
+bool nm_outfile_close(nm_outfile *file);
 
 bool nm_write_whole_file(const char *path, const char *bytes, size_t length);
+
+/* Whether both paths lead to one regular file that exists. */
+bool nm_would_overwrite(const char *output, const char *input);
+
+/* Whether two open files would end up in the same place. */
+bool nm_outfiles_collide(const nm_outfile *a, const nm_outfile *b);
 
 #endif

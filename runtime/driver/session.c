@@ -1,70 +1,11 @@
 #include "runtime/driver/session.h"
 
 #include "dsl/diagnostic.h"
-#include "dsl/reader.h"
-#include "runtime/driver/report.h"
 #include "runtime/monitor.h"
 
-#include <dlfcn.h>
 #include <errno.h>
-#include <limits.h>
-#include <math.h>
 #include <signal.h>
 #include <string.h>
-#include <sys/stat.h>
-#ifdef __GLIBC__
-#include <malloc.h>
-#endif
-
-/* A signal handler has nowhere else to write. */
-static volatile sig_atomic_t interrupted; // NOLINT(cppcoreguidelines-avoid-non-const-global-variables)
-
-static void on_signal(int number)
-{
-    (void)number;
-    interrupted = 1;
-}
-
-static bool was_interrupted(void *observer)
-{
-    (void)observer;
-    return interrupted;
-}
-
-/* The first signal asks for the best point so far; a second one ends the process. */
-static void catch_signals(bool catching)
-{
-    struct sigaction action = {.sa_handler = catching ? on_signal : SIG_DFL,
-                               .sa_flags = (int)SA_RESETHAND | SA_RESTART};
-    sigemptyset(&action.sa_mask);
-    sigaction(SIGINT, &action, NULL);
-    sigaction(SIGTERM, &action, NULL);
-}
-
-/* On the blocks of a sparse factor, OpenBLAS's threads and CHOLMOD's OpenMP regions cost more than they gain. */
-static void limit_threads(void)
-{
-    void *process = dlopen(NULL, RTLD_LAZY);
-    const char *const names[] = {"openblas_set_num_threads", "omp_set_max_active_levels"};
-    for (int i = 0; process && i < 2; i++) {
-        void (*set)(int);
-        void *const symbol = dlsym(process, names[i]);
-        memcpy(&set, &symbol, sizeof set);
-        if (set)
-            set(i ? 0 : 1);
-    }
-    if (process)
-        dlclose(process);
-}
-
-/* A solve frees and allocates factors of one size over and over. Keeping them saves the page faults. */
-static void keep_freed_memory(void)
-{
-#ifdef __GLIBC__
-    mallopt(M_MMAP_MAX, 0);
-    mallopt(M_TRIM_THRESHOLD, INT_MAX);
-#endif
-}
 
 static void print_messages(nm_session *session)
 {
@@ -89,148 +30,97 @@ void nm_session_abort(nm_session *session, const char *format, ...)
     nm_unwind(context);
 }
 
+void nm_session_worsen(nm_session *session, nm_exit status)
+{
+    session->status = status > session->status ? status : session->status;
+}
+
 void nm_session_say(nm_session *session, const char *text)
 {
     print_messages(session);
-    (void)fputs(text, session->json.stream == stdout ? stderr : stdout);
-}
-
-static void say(void *self, const char *text)
-{
-    nm_session_say(self, text);
+    (void)fputs(text, session->stdout_is_taken ? stderr : stdout);
 }
 
 void nm_session_protect_inputs(nm_session *session, const char *path)
 {
     nm_context *context = &session->model.context;
-    struct stat output, input;
-    if (stat(path, &output) != 0 || !S_ISREG(output.st_mode))
-        return;
     for (int32_t i = 0; i < context->sources.count; i++)
-        if (stat(context->sources.at[i].name, &input) == 0 && input.st_dev == output.st_dev &&
-            input.st_ino == output.st_ino)
+        if (nm_would_overwrite(path, context->sources.at[i].name))
             nm_fail(context, (nm_span){0}, "'%s' is one of the model's files; the output would overwrite it", path);
+}
+
+typedef struct {
+    const char *option, *path;
+    nm_outfile *file;
+} destination;
+
+static destination destination_of(nm_session *session, nm_output output)
+{
+    const nm_arguments *arguments = &session->arguments;
+    return output == NM_JSON  ? (destination){"--json", arguments->json, &session->json}
+           : output == NM_CSV ? (destination){"--csv", arguments->csv, &session->csv}
+                              : (destination){"--report", arguments->report, &session->report};
+}
+
+static _Noreturn void cannot_write(nm_session *session, destination to)
+{
+    nm_session_abort(session, "cannot write '%s': %s", to.path, strerror(errno));
+}
+
+/* A result may replace the one that it started from, which has been read by then. Nothing else may. */
+static void open_output(nm_session *session, nm_output output)
+{
+    nm_context *context = &session->model.context;
+    const destination to = destination_of(session, output);
+    if (!to.path)
+        return;
+    nm_session_protect_inputs(session, to.path);
+    if (output != NM_JSON && session->arguments.start && nm_would_overwrite(to.path, session->arguments.start))
+        nm_fail(context, (nm_span){0}, "'%s' is the file of --start; %s would overwrite it", to.path, to.option);
+    if (!nm_outfile_open(to.file, to.path))
+        cannot_write(session, to);
+    for (nm_output earlier = NM_JSON; earlier < output; earlier++) {
+        const destination other = destination_of(session, earlier);
+        if (nm_outfiles_collide(to.file, other.file))
+            nm_fail(context, (nm_span){0}, "%s and %s both write to '%s'; give each a file of its own", other.option,
+                    to.option, to.path);
+    }
+    session->stdout_is_taken |= to.file->stream == stdout;
+}
+
+void nm_session_open_outputs(nm_session *session)
+{
+    for (nm_output output = NM_JSON; output <= NM_REPORT; output++)
+        open_output(session, output);
+}
+
+bool nm_session_wants(nm_session *session, nm_output output)
+{
+    return destination_of(session, output).path != NULL;
+}
+
+void nm_session_send(nm_session *session, nm_output output, bool complete)
+{
+    const destination to = destination_of(session, output);
+    if (!nm_outfile_write(to.file, session->text.data, session->text.length) ||
+        (complete && !nm_outfile_commit(to.file)))
+        cannot_write(session, to);
+    nm_text_clear(&session->model.context, &session->text);
 }
 
 void nm_session_open_json(nm_session *session)
 {
-    const char *path = session->arguments.json;
-    if (!path)
-        return;
-    nm_session_protect_inputs(session, path);
-    if (!nm_outfile_open(&session->json, path))
-        nm_session_abort(session, "cannot write '%s': %s", path, strerror(errno));
+    open_output(session, NM_JSON);
 }
 
 void nm_session_send_json(nm_session *session, bool complete)
 {
-    if (!nm_outfile_write(&session->json, session->text.data, session->text.length) ||
-        (complete && !nm_outfile_commit(&session->json)))
-        nm_session_abort(session, "cannot write '%s': %s", session->arguments.json, strerror(errno));
-    nm_text_clear(&session->model.context, &session->text);
-}
-
-static void flush_json(void *self)
-{
-    nm_session_send_json(self, false);
+    nm_session_send(session, NM_JSON, complete);
 }
 
 void nm_session_load(nm_session *session, nm_origin origin)
 {
-    nm_model *model = &session->model;
-    const nm_arguments *arguments = &session->arguments;
-    nm_statements statements = nm_read_files(&model->context, arguments->files.at, arguments->files.count, origin);
-    if (origin == NM_FROM_MODEL && !statements.first && !model->context.errors)
-        nm_fail(&model->context, (nm_span){0}, "there is no model in '%s': it has no declaration and no command",
-                arguments->files.at[0]);
-    for (int32_t i = 0; i < arguments->settings.count; i++) {
-        nm_statements_add(&statements, nm_read_setting(&model->context, arguments->settings.at[i]));
-        statements.last->origin = NM_FROM_USER;
-    }
-    nm_model_load(model, statements);
-    nm_model_lower(model);
-}
-
-static void log_progress(void *observer, const nm_progress *line)
-{
-    (void)observer;
-    char objective[32] = "", step[32] = "";
-    if (!isnan(line->objective))
-        (void)snprintf(objective, sizeof objective, "%.8e", line->objective);
-    if (!isnan(line->step))
-        (void)snprintf(step, sizeof step, "%.3g", line->step);
-    (void)fprintf(stderr, "%5ld  %-7s %9.2e %15s %9s %7ld%s%s\n", line->iteration, line->phase, line->residual,
-                  objective, step, line->pivots, *line->note ? "  " : "", line->note);
-}
-
-static void log_heading(const nm_instance *instance)
-{
-    static const char *const kinds[] = {"nonlinear program", "system of constraints", "complementarity problem"};
-    (void)fflush(stdout);
-    (void)fprintf(stderr, "%s: %d variable%s, %d constraint%s\n%5s  %-7s %9s %15s %9s %7s\n", kinds[instance->kind],
-                  instance->variable_count, nm_plural(instance->variable_count), instance->rows.count,
-                  nm_plural(instance->rows.count), "iter", "phase", "residual",
-                  instance->kind == NM_KIND_NLP ? "objective" : "", "step", "pivots");
-}
-
-static bool writes_output(const nm_statement *statement)
-{
-    for (; statement; statement = statement->next)
-        if ((statement->kind >= NM_DISPLAY && statement->kind <= NM_PRINTF) || writes_output(statement->body) ||
-            writes_output(statement->otherwise))
-            return true;
-    return false;
-}
-
-static void report(nm_session *session, const nm_options *options)
-{
-    nm_solution *solution = &session->solution;
-    nm_text_clear(&session->model.context, &session->text);
-    if (session->json.stream) {
-        nm_report_json(solution, "", &session->text, flush_json, session);
-        nm_session_send_json(session, true);
-    }
-    if (session->json.stream == stdout && session->arguments.quiet && solution->result.outcome == NM_SOLVED)
-        return;
-    nm_report_ending(solution, options, &session->text);
-    if (session->json.stream != stdout && !writes_output(session->model.program.first))
-        nm_report_values(solution, &session->text);
-    nm_session_say(session, session->text.data);
-}
-
-static bool solve(void *self)
-{
-    nm_session *session = self;
-    nm_solution *solution = &session->solution;
-    nm_options options = session->arguments.options;
-    options.log = session->arguments.quiet ? NULL : log_progress;
-    options.cancelled = was_interrupted;
-    catch_signals(true);
-    solution->setup_seconds = nm_seconds() - session->idle_since;
-    nm_solution_expand(solution, &session->model, session->kernels);
-    solution->tape.threads = session->arguments.threads;
-    nm_solution_pose(solution, &options);
-    print_messages(session);
-    if (options.log)
-        log_heading(&solution->instance);
-    options.time_limit -= nm_seconds() - session->started;
-    keep_freed_memory();
-    nm_solution_solve(solution, &options);
-    report(session, &options);
-    const nm_outcome outcome = solution->result.outcome;
-    nm_solution_close(solution);
-    catch_signals(false);
-    if (outcome != NM_SOLVED || interrupted)
-        session->status = NM_EXIT_UNSOLVED;
-    session->idle_since = nm_seconds();
-    return outcome != NM_TIME_LIMIT && !interrupted;
-}
-
-void nm_session_solve(nm_session *session)
-{
-    limit_threads();
-    nm_session_open_json(session);
-    nm_model_run(&session->model, &(nm_host){session, solve, say});
+    nm_inputs_load(&session->inputs, &session->model, &session->arguments, origin);
 }
 
 typedef struct {
@@ -243,11 +133,15 @@ static void run_errand(void *argument)
 {
     const errand *job = argument;
     job->task(job->session, job->argument);
+    for (nm_output output = NM_JSON; output <= NM_REPORT; output++)
+        if (!nm_outfile_close(destination_of(job->session, output).file))
+            cannot_write(job->session, destination_of(job->session, output));
 }
 
 int nm_session_run(void (*task)(nm_session *session, void *argument), void *argument)
 {
     nm_session session = {.started = nm_seconds(), .idle_since = nm_seconds()};
+    (void)signal(SIGXFSZ, SIG_IGN); /* a limit on a file's size is then an error like a full disk */
     nm_model_open(&session.model);
     const bool finished = nm_try(&session.model.context, run_errand, &(errand){&session, task, argument});
     print_messages(&session);
@@ -261,7 +155,9 @@ int nm_session_run(void (*task)(nm_session *session, void *argument), void *argu
         session.status = NM_EXIT_SURROUNDINGS;
     }
     nm_solution_close(&session.solution);
-    nm_outfile_close(&session.json);
+    nm_workspace_close(&session.workspace);
+    for (nm_output output = NM_JSON; output <= NM_REPORT; output++)
+        (void)nm_outfile_close(destination_of(&session, output).file);
     nm_model_close(&session.model);
     return (int)session.status;
 }

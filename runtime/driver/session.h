@@ -7,15 +7,23 @@
 #include "runtime/driver/arguments.h"
 #include "runtime/driver/outfile.h"
 #include "runtime/driver/solution.h"
+#include "runtime/driver/study/inputs.h"
+#include "runtime/workspace.h"
 
 typedef enum { NM_EXIT_SOLVED, NM_EXIT_UNSOLVED, NM_EXIT_BAD_INPUT, NM_EXIT_SURROUNDINGS } nm_exit;
+
+typedef enum { NM_JSON, NM_CSV, NM_REPORT } nm_output;
 
 typedef struct {
     nm_model model;
     nm_arguments arguments;
+    nm_inputs inputs;
     const normap_kernel *kernels;
+    const struct nm_ranks *ranks; /* that share the scenarios, or NULL */
     nm_solution solution;
-    nm_outfile json;
+    nm_workspace workspace;
+    nm_outfile json, csv, report;
+    bool stdout_is_taken; /* by one of those */
     nm_text text;
     nm_exit status;
     double started, idle_since;
@@ -24,11 +32,14 @@ typedef struct {
 /* Runs the task in a fresh session, prints its messages, and returns the exit status. */
 int nm_session_run(void (*task)(nm_session *session, void *argument), void *argument);
 
-/* Loads the files and the settings of the command line, then lowers the model. */
+/* Loads inputs.module if there is one, the files and the settings of the command line, then lowers the model. */
 void nm_session_load(nm_session *session, nm_origin origin);
 
-/* Runs the script, solving and reporting at each `solve`. */
+/* study/solving.c: runs the script, solving and reporting at each `solve`, and then the scenarios. */
 void nm_session_solve(nm_session *session);
+
+/* Raises the exit status to this one. */
+void nm_session_worsen(nm_session *session, nm_exit status);
 
 /* Ends the run with NM_EXIT_SURROUNDINGS. */
 NM_PRINTF(2, 3) _Noreturn void nm_session_abort(nm_session *session, const char *format, ...);
@@ -36,11 +47,17 @@ NM_PRINTF(2, 3) _Noreturn void nm_session_abort(nm_session *session, const char 
 /* Fails if writing to this path would destroy a file that was read. */
 void nm_session_protect_inputs(nm_session *session, const char *path);
 
-/* The file of --json: opened if it was asked for; and session->text sent to it and emptied. */
+/* The files that were asked for are opened before any work is done. Sending empties session->text into one. A file
+ * holds only what was sent up to a `complete`, and replaces its predecessor at the first. */
+void nm_session_open_outputs(nm_session *session);
+bool nm_session_wants(nm_session *session, nm_output output);
+void nm_session_send(nm_session *session, nm_output output, bool complete);
+
+/* The same for a command that has only --json. */
 void nm_session_open_json(nm_session *session);
 void nm_session_send_json(nm_session *session, bool complete);
 
-/* Prints text for people: on standard output, unless that carries the JSON. */
+/* Prints text for people: on standard output, unless that carries a result file. */
 void nm_session_say(nm_session *session, const char *text);
 
 #endif

@@ -1,0 +1,34 @@
+/* runtime/driver/study/agenda.h: all that it takes to solve any scenario, on any thread of any rank.
+ *
+ * A scenario's answer follows from the agenda and its row alone, so it does not matter who solves it, or when. */
+#ifndef NM_STUDY_AGENDA_H
+#define NM_STUDY_AGENDA_H
+
+#include "runtime/driver/study/figures.h"
+#include "runtime/driver/study/inputs.h"
+
+typedef struct {
+    nm_inputs inputs;
+    nm_source file; /* of the scenarios */
+    nm_scenario_layout layout;
+    nm_ints rows; /* their offsets */
+
+    /* The base case is the script's last solve. The journal has the point after each earlier one, and then the
+     * point that scenarios start from. */
+    nm_text journal;
+    int32_t solves;
+    bool warm;  /* that point is a solution */
+    bool rerun; /* the script's commands use the varied params, so each scenario runs them again */
+    nm_figures figures;
+
+    /* Each rank has its own of these, and its own inputs.module. */
+    const nm_arguments *arguments;
+    const normap_kernel *kernels;
+    double deadline; /* by nm_seconds */
+} nm_agenda;
+
+/* Appends the agenda as bytes, for another process of the same executable; and reads it back. */
+void nm_agenda_pack(nm_context *context, nm_agenda *agenda, nm_text *out);
+void nm_agenda_unpack(nm_context *context, nm_agenda *agenda, const char *bytes);
+
+#endif

@@ -1,0 +1,13 @@
+/* runtime/driver/study/influence.h: what in a model follows from the params that scenarios vary. */
+#ifndef NM_STUDY_INFLUENCE_H
+#define NM_STUDY_INFLUENCE_H
+
+#include "runtime/driver/study/scenarios.h"
+
+/* The first command ahead of a solve that changes the model or steers the script by such a param; or NULL. */
+const nm_statement *nm_influenced_command(const nm_scenarios *table);
+
+/* After the base case: fails if a column names an entry that no scenario could have. */
+void nm_require_named_entries(const nm_scenarios *table);
+
+#endif

@@ -1,0 +1,36 @@
+/* runtime/driver/study/page.h: the report: one HTML page with no script, and no link to anything else.
+ *
+ * Each of its tables and plots has a limit, so its size does not follow the model's. */
+#ifndef NM_STUDY_PAGE_H
+#define NM_STUDY_PAGE_H
+
+#include "runtime/driver/study/comparison.h"
+
+enum { NM_TRACE_POINTS = 400 };
+
+/* An even sample of one solve's log, and its latest line. All zeros is an empty one. */
+typedef struct {
+    double iterations[NM_TRACE_POINTS + 1], residuals[NM_TRACE_POINTS + 1];
+    int32_t count, doublings;
+    long lines;
+} nm_trace;
+
+void nm_trace_add(nm_trace *trace, const nm_progress *line);
+
+/* All zeros at first. Its memory is the model's. */
+typedef struct {
+    nm_trace trace;
+    nm_comparison comparison;
+    nm_text size, facts, details; /* of the latest solve */
+    nm_outcome outcome;
+} nm_page;
+
+/* Renders a finished solution and the trace, in place of an earlier one. */
+void nm_page_describe(nm_page *page, nm_solution *solution, const nm_options *options);
+void nm_page_write(const nm_page *page, nm_context *context, nm_text *out);
+
+/* answer_page.c: the sections on the variables and on the binding constraints, after nm_answer_open. */
+void nm_page_variables(nm_html page, const nm_solution *solution, double tolerance);
+void nm_page_constraints(nm_html page, const nm_solution *solution, double tolerance);
+
+#endif

@@ -1,0 +1,20 @@
+/* runtime/driver/study/process.h: what the program sets for its whole process: signals, threads and memory. */
+#ifndef NM_STUDY_PROCESS_H
+#define NM_STUDY_PROCESS_H
+
+#include <stdbool.h>
+
+/* While they are caught, the first Ctrl-C or SIGTERM asks for the best point so far; a second ends the process. */
+void nm_catch_signals(bool catching);
+bool nm_was_interrupted(void);
+
+/* Once, before the first solve. */
+void nm_prepare_process(void);
+
+/* In each further thread that solves. */
+void nm_prepare_thread(void);
+
+/* A solve frees and allocates factors of one size over and over. Keeping them saves the page faults. */
+void nm_keep_freed_memory(void);
+
+#endif

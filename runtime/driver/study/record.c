@@ -1,0 +1,36 @@
+#include "runtime/driver/study/record.h"
+
+#include "runtime/driver/report.h"
+
+static void keep_text(void *argument)
+{
+    (void)argument;
+}
+
+static void add_label(nm_context *context, const char *label, nm_text *out)
+{
+    nm_text_add(context, out, "\"scenario\": ");
+    nm_json_string(context, out, label);
+    nm_text_add(context, out, ", ");
+}
+
+void nm_record_json(nm_solution *solution, const nm_arguments *arguments, const char *label, nm_sink out)
+{
+    nm_context *context = &solution->instance.model->context;
+    nm_text lead = {0};
+    (void)arguments;
+    nm_text_clear(context, &lead);
+    if (label)
+        add_label(context, label, &lead);
+    nm_report_json(solution, lead.data, out.text, out.flush ? out.flush : keep_text, out.argument);
+    nm_release(context, lead.data);
+}
+
+void nm_record_json_error(nm_context *context, const char *label, const char *message, nm_text *out)
+{
+    nm_text_add(context, out, "{");
+    add_label(context, label, out);
+    nm_text_add(context, out, "\"status\": \"error\", \"error\": ");
+    nm_json_string(context, out, message);
+    nm_text_add(context, out, ", \"objective\": null, \"residual\": null, \"variables\": {}, \"duals\": {}}\n");
+}

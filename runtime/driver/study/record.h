@@ -1,0 +1,26 @@
+/* runtime/driver/study/record.h: what the result files say about one solve, alone or as a scenario. */
+#ifndef NM_STUDY_RECORD_H
+#define NM_STUDY_RECORD_H
+
+#include "runtime/driver/arguments.h"
+#include "runtime/driver/solution.h"
+
+/* Where text goes. `flush` may be NULL; otherwise it is called whenever the text has grown large, to empty it. */
+typedef struct {
+    nm_text *text;
+    nm_task *flush;
+    void *argument;
+} nm_sink;
+
+/* record.c: the JSON line of a finished solution. `label` is the scenario's, or NULL. */
+void nm_record_json(nm_solution *solution, const nm_arguments *arguments, const char *label, nm_sink out);
+
+/* The line for a scenario that could not be posed. */
+void nm_record_json_error(nm_context *context, const char *label, const char *message, nm_text *out);
+
+/* table.c: the same as rows of a CSV file, after nm_answer_open. */
+void nm_record_csv_header(nm_model *model, nm_text *out);
+void nm_record_csv(const nm_solution *solution, const char *label, nm_sink out);
+void nm_record_csv_error(nm_model *model, const char *label, nm_text *out);
+
+#endif

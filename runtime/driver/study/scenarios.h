@@ -1,0 +1,62 @@
+/* runtime/driver/study/scenarios.h: a CSV file whose columns are params and whose rows are solves. */
+#ifndef NM_STUDY_SCENARIOS_H
+#define NM_STUDY_SCENARIOS_H
+
+#include "dsl/entity.h"
+#include "dsl/sheet.h"
+#include "runtime/driver/study/names.h"
+
+/* What a pass through the whole file has found out. It holds for every copy of the model. */
+typedef struct {
+    size_t header, first_row; /* offsets */
+    char separator;
+    bool shown[2]; /* as in nm_sheet */
+} nm_scenario_layout;
+
+typedef struct {
+    nm_cell heading;
+    nm_symbol *param; /* NULL for the labels, and where there is no heading */
+    nm_name name;     /* without subscripts it stands for every entry */
+    int32_t varied;
+} nm_scenario_column;
+
+/* A param that has columns. */
+typedef struct {
+    nm_symbol *param;
+    nm_set *entries;          /* that the columns name */
+    bool whole;               /* a column names all of them */
+    const nm_table *settings; /* of --set */
+    nm_table in_force;        /* those, and a row's values over them */
+} nm_varied;
+
+typedef struct {
+    nm_model *model;
+    nm_scenario_layout layout;
+    nm_sheet sheet; /* at the latest row */
+    NM_VECTOR(nm_scenario_column) columns;
+    NM_VECTOR(nm_varied) varied;
+    int32_t label; /* a column, or -1 */
+    nm_text text;
+} nm_scenarios;
+
+/* Reads a file, and lists the offsets of its rows. All of these functions fail through the model's context. */
+void nm_scenarios_read(nm_scenarios *table, nm_model *model, const char *path, nm_ints *rows);
+
+/* The same file for another copy of the model. Its text is borrowed. */
+void nm_scenarios_reopen(nm_scenarios *table, nm_model *model, nm_source file, nm_scenario_layout layout);
+
+/* Goes to a row and returns its label, which is `number` if it has none. The text lasts until the next call. */
+const char *nm_scenarios_seek(nm_scenarios *table, int32_t offset, int32_t number);
+
+/* Gives the params that row's values, as --set would, in place of an earlier row's. */
+void nm_scenarios_apply(nm_scenarios *table);
+
+/* Gives the first row's values to the params that have no other, so that there is a base case to solve.
+ * It leaves the table at no row. */
+void nm_scenarios_fill_gaps(nm_scenarios *table);
+
+/* What a numeric column's param is worth in the row that was applied, or in the base case; NaN if not one number. */
+bool nm_is_numeric_column(const nm_scenario_column *column);
+double nm_scenarios_value(nm_scenarios *table, int32_t column);
+
+#endif

@@ -1,0 +1,273 @@
+/* runtime/driver/study/solving.c: the solves of a script, with their log and their results. */
+#include "dsl/diagnostic.h"
+#include "runtime/driver/report.h"
+#include "runtime/driver/study/answer.h"
+#include "runtime/driver/study/influence.h"
+#include "runtime/driver/study/journal.h"
+#include "runtime/driver/study/page.h"
+#include "runtime/driver/study/process.h"
+#include "runtime/driver/study/record.h"
+#include "runtime/driver/study/start.h"
+#include "runtime/driver/study/sweep.h"
+#include "runtime/monitor.h"
+
+#include <math.h>
+
+typedef struct {
+    nm_session *session;
+    int32_t solves;
+    bool warm;    /* the model's values are a solution */
+    bool stopped; /* by the time limit or a signal */
+    nm_page page;
+
+    nm_scenarios *table; /* NULL without scenarios */
+    nm_agenda agenda;
+    size_t latest_entry; /* of the agenda's journal */
+    nm_text start;       /* of the latest solve, as such an entry */
+} solving;
+
+static bool was_interrupted(void *observer)
+{
+    (void)observer;
+    return nm_was_interrupted();
+}
+
+static void log_progress(void *observer, const nm_progress *line)
+{
+    solving *run = observer;
+    char objective[32] = "", step[32] = "";
+    nm_trace_add(&run->page.trace, line);
+    if (run->session->arguments.quiet)
+        return;
+    if (!isnan(line->objective))
+        (void)snprintf(objective, sizeof objective, "%.8e", line->objective);
+    if (!isnan(line->step))
+        (void)snprintf(step, sizeof step, "%.3g", line->step);
+    (void)fprintf(stderr, "%5ld  %-7s %9.2e %15s %9s %7ld%s%s\n", line->iteration, line->phase, line->residual,
+                  objective, step, line->pivots, *line->note ? "  " : "", line->note);
+}
+
+static void log_heading(const nm_instance *instance)
+{
+    (void)fflush(stdout);
+    (void)fprintf(stderr, "%s: %d variable%s, %d constraint%s\n%5s  %-7s %9s %15s %9s %7s\n", nm_kind_words(instance),
+                  instance->variable_count, nm_plural(instance->variable_count), instance->rows.count,
+                  nm_plural(instance->rows.count), "iter", "phase", "residual",
+                  instance->kind == NM_KIND_NLP ? "objective" : "", "step", "pivots");
+}
+
+static void load_start(solving *run)
+{
+    nm_context *context = &run->session->model.context;
+    const char *path = run->session->arguments.start;
+    const nm_start_counts counts = nm_start_load(&run->session->model, path);
+    run->warm = counts.values + counts.duals > 0;
+    if (!run->warm)
+        nm_warn(context, (nm_span){0}, "no value in '%s' suits this model, so it starts as it would without", path);
+    if (!run->session->arguments.quiet)
+        nm_text_format(context, &context->messages,
+                       "start: %ld value%s and %ld dual%s from '%s'; %ld new name%s, %ld vanished\n", counts.values,
+                       nm_plural(counts.values), counts.duals, nm_plural(counts.duals), path, counts.added,
+                       nm_plural(counts.added), counts.vanished);
+}
+
+static void flush_json(void *session)
+{
+    nm_session_send(session, NM_JSON, false);
+}
+
+static void flush_csv(void *session)
+{
+    nm_session_send(session, NM_CSV, false);
+}
+
+static void write_results(const solving *run, const char *number)
+{
+    nm_session *session = run->session;
+    nm_text_clear(&session->model.context, &session->text);
+    if (nm_session_wants(session, NM_JSON)) {
+        nm_record_json(&session->solution, &session->arguments, NULL, (nm_sink){&session->text, flush_json, session});
+        nm_session_send(session, NM_JSON, true);
+    }
+    if (nm_session_wants(session, NM_CSV)) {
+        if (run->solves == 1)
+            nm_record_csv_header(&session->model, &session->text);
+        nm_answer_open(&session->solution);
+        nm_record_csv(&session->solution, number, (nm_sink){&session->text, flush_csv, session});
+        nm_session_send(session, NM_CSV, true);
+    }
+}
+
+static bool writes_output(const nm_statement *statement)
+{
+    for (; statement; statement = statement->next)
+        if ((statement->kind >= NM_DISPLAY && statement->kind <= NM_PRINTF) || writes_output(statement->body) ||
+            writes_output(statement->otherwise))
+            return true;
+    return false;
+}
+
+static void tell_ending(const solving *run, const nm_options *options)
+{
+    nm_session *session = run->session;
+    nm_solution *solution = &session->solution;
+    if (session->stdout_is_taken && session->arguments.quiet && solution->result.outcome == NM_SOLVED)
+        return;
+    nm_text_clear(&session->model.context, &session->text);
+    nm_text_add(&session->model.context, &session->text, run->table ? "base case " : "");
+    nm_report_ending(solution, options, &session->text);
+    if (!session->stdout_is_taken && !run->table && !writes_output(session->model.program.first))
+        nm_report_values(solution, &session->text);
+    nm_session_say(session, session->text.data);
+}
+
+/* The page describes the last solve. It compares the scenarios with that, or else the solves with each other. */
+static void add_to_page(solving *run, const nm_options *options, const char *number)
+{
+    nm_solution *solution = &run->session->solution;
+    nm_comparison *comparison = &run->page.comparison;
+    double values[NM_MOST_FIGURES];
+    nm_page_describe(&run->page, solution, options);
+    if (run->table || run->solves == 1)
+        nm_comparison_open(comparison, &run->session->model.context, nm_figures_choose(solution, run->table));
+    nm_figures_measure(&comparison->figures, solution, run->table, values);
+    if (run->table)
+        nm_comparison_set_base(comparison, values, solution->result.outcome == NM_SOLVED, run->agenda.rows.count);
+    else
+        nm_comparison_add(comparison, number, (int)solution->result.outcome, "", values);
+}
+
+static nm_options options_for(solving *run)
+{
+    nm_session *session = run->session;
+    nm_options options = session->arguments.options;
+    options.log = session->arguments.quiet && !session->arguments.report ? NULL : log_progress;
+    options.cancelled = was_interrupted;
+    options.observer = run;
+    options.warm = run->warm;
+    options.workspace = &session->workspace;
+    return options;
+}
+
+static void set_start(solving *run)
+{
+    nm_model *model = &run->session->model;
+    if (run->table)
+        nm_scenarios_fill_gaps(run->table);
+    if (run->solves == 1 && run->session->arguments.start)
+        load_start(run);
+    if (run->table) {
+        run->start.length = 0;
+        run->agenda.warm = run->warm;
+        nm_journal_write(model, &run->start);
+    }
+}
+
+static void report(solving *run, const nm_options *options)
+{
+    char number[16];
+    (void)snprintf(number, sizeof number, "%d", run->solves);
+    if (run->table) {
+        run->latest_entry = run->agenda.journal.length;
+        nm_journal_write(&run->session->model, &run->agenda.journal);
+    } else {
+        write_results(run, number);
+    }
+    tell_ending(run, options);
+    if (run->session->arguments.report)
+        add_to_page(run, options, number);
+}
+
+static bool solve(void *self)
+{
+    solving *run = self;
+    nm_session *session = run->session;
+    nm_solution *solution = &session->solution;
+    run->solves++;
+    run->page.trace = (nm_trace){0};
+    set_start(run);
+    nm_options options = options_for(run);
+    nm_catch_signals(true);
+    solution->setup_seconds = nm_seconds() - session->idle_since;
+    nm_solution_expand(solution, &session->model, session->kernels);
+    /* Threads change the last bits of a sum, and the scenarios that start here must not depend on them. */
+    solution->tape.threads = run->table ? 1 : session->arguments.threads;
+    nm_solution_pose(solution, &options);
+    nm_session_say(session, "");
+    if (!session->arguments.quiet)
+        log_heading(&solution->instance);
+    options.time_limit -= nm_seconds() - session->started;
+    nm_keep_freed_memory();
+    nm_solution_solve(solution, &options);
+    report(run, &options);
+    const nm_outcome outcome = solution->result.outcome;
+    nm_solution_close(solution);
+    nm_catch_signals(false);
+    run->warm = outcome == NM_SOLVED;
+    run->stopped = outcome == NM_TIME_LIMIT || nm_was_interrupted();
+    if (!run->warm || run->stopped)
+        nm_session_worsen(session, NM_EXIT_UNSOLVED);
+    session->idle_since = nm_seconds();
+    return !run->stopped;
+}
+
+static void say(void *self, const char *text)
+{
+    const solving *run = self;
+    nm_session_say(run->session, text);
+}
+
+static void complete_agenda(solving *run)
+{
+    nm_session *session = run->session;
+    nm_context *context = &session->model.context;
+    nm_agenda *agenda = &run->agenda;
+    const nm_statement *command = nm_influenced_command(run->table);
+    if (!run->warm) { /* a failed solve may end anywhere, so the scenarios start where it did */
+        agenda->journal.length = run->latest_entry;
+        nm_text_bytes(context, &agenda->journal, run->start.length ? run->start.data : "", run->start.length);
+    }
+    if (command && run->solves > 1)
+        nm_warn(
+            context, command->span,
+            "this command depends on a param that the scenarios vary, but a script with several solves runs only for the base case; the scenarios keep what it computed there");
+    agenda->inputs = session->inputs;
+    agenda->file = context->sources.at[run->table->sheet.source - 1];
+    agenda->layout = run->table->layout;
+    agenda->solves = run->solves;
+    agenda->warm |= run->warm;
+    agenda->rerun = command && run->solves == 1;
+    agenda->figures = run->page.comparison.figures;
+    agenda->arguments = &session->arguments;
+    agenda->kernels = session->kernels;
+    agenda->deadline = session->started + session->arguments.options.time_limit;
+}
+
+void nm_session_solve(nm_session *session)
+{
+    const nm_arguments *arguments = &session->arguments;
+    nm_scenarios table;
+    solving run = {.session = session, .table = arguments->scenarios ? &table : NULL};
+    nm_prepare_process();
+    if (run.table)
+        nm_scenarios_read(&table, &session->model, arguments->scenarios, &run.agenda.rows);
+    nm_session_open_outputs(session);
+    nm_model_run(&session->model, &(nm_host){&run, solve, say});
+    if (run.table && run.stopped) {
+        nm_session_say(session, "The run ended before any scenario was solved.\n");
+        return;
+    }
+    nm_catch_signals(true);
+    if (run.table) {
+        nm_require_named_entries(&table);
+        complete_agenda(&run);
+        nm_workspace_close(&session->workspace);
+        nm_sweep(session, &run.agenda, &table, arguments->report ? &run.page.comparison : NULL);
+    }
+    if (arguments->report) {
+        nm_text_clear(&session->model.context, &session->text);
+        nm_page_write(&run.page, &session->model.context, &session->text);
+        nm_session_send(session, NM_REPORT, true);
+    }
+    nm_catch_signals(false);
+}

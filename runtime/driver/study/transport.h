@@ -1,0 +1,20 @@
+/* runtime/driver/study/transport.h: messages between the processes that a launcher has started. */
+#ifndef NM_STUDY_TRANSPORT_H
+#define NM_STUDY_TRANSPORT_H
+
+#include <stdbool.h>
+#include <stddef.h>
+
+/* A failure to pass a message ends every process. */
+typedef struct {
+    bool (*open)(int *rank, int *count); /* false, with nothing to close, if no launcher started this one */
+    void (*close)(int failure);          /* any exit status but 0 ends every process with it */
+    void (*send)(int rank, const char *bytes, size_t length);
+    char *(*receive)(int rank, size_t *length); /* waits for it; the caller frees it */
+} nm_transport;
+
+/* mpi_transport.c. A weak reference pulls nothing out of a library, so the address is null, and MPI is not
+ * needed, unless the linker was asked for this name. */
+extern const nm_transport nm_mpi __attribute__((weak, visibility("hidden")));
+
+#endif

@@ -1,0 +1,191 @@
+#include "runtime/driver/study/worker.h"
+
+#include "dsl/data.h"
+#include "runtime/driver/study/answer.h"
+#include "runtime/driver/study/record.h"
+#include "runtime/monitor.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+typedef struct {
+    nm_worker *worker;
+    nm_replica *replica;
+    int32_t row;
+} job;
+
+const char *nm_parcel_part(const nm_parcel *parcel, nm_part part)
+{
+    const char *text = parcel->parts;
+    for (nm_part before = NM_PART_FIGURES; before < part; before++)
+        text += parcel->lengths[before] + 1;
+    return text;
+}
+
+static nm_parcel *wrap(const nm_text *parts, nm_outcome outcome, bool posed)
+{
+    size_t size = sizeof(nm_parcel);
+    for (nm_part part = NM_PART_FIGURES; part < NM_PART_COUNT; part++)
+        size += parts[part].length + 1;
+    nm_parcel *parcel = calloc(1, size);
+    if (!parcel)
+        return NULL;
+    parcel->size = size;
+    parcel->outcome = outcome;
+    parcel->posed = posed;
+    for (nm_part part = NM_PART_FIGURES; part < NM_PART_COUNT; part++)
+        if ((parcel->lengths[part] = parts[part].length))
+            memcpy((char *)nm_parcel_part(parcel, part), parts[part].data, parts[part].length);
+    return parcel;
+}
+
+/* Stands in for the script's solves. The base case has done them, and its journal has what they found. */
+static bool skip_solve(void *self)
+{
+    const job *it = self;
+    const nm_agenda *agenda = it->worker->agenda;
+    nm_replica *replica = it->replica;
+    const bool last = ++replica->solves == agenda->solves;
+    nm_scenarios_fill_gaps(&replica->table);
+    if (replica == &it->worker->base)
+        nm_journal_replay(&replica->model, &agenda->journal, &replica->replayed, last);
+    else
+        nm_carry_point(&replica->model, &it->worker->base.model);
+    return !last;
+}
+
+static const char *go_to_row(const job *it)
+{
+    return nm_scenarios_seek(&it->replica->table, it->worker->agenda->rows.at[it->row], it->row + 1);
+}
+
+static void load(const job *it)
+{
+    const nm_agenda *agenda = it->worker->agenda;
+    nm_model *model = &it->replica->model;
+    nm_inputs_reload(&agenda->inputs, model, agenda->arguments);
+    nm_scenarios_reopen(&it->replica->table, model, agenda->file, agenda->layout);
+    nm_model_begin(model);
+}
+
+static void prepare_base(void *argument)
+{
+    job *it = argument;
+    load(it);
+    nm_model_proceed(&it->replica->model, &(nm_host){it, skip_solve, NULL});
+    it->worker->start = nm_save_point(&it->replica->model);
+}
+
+static void pose_row(job *it)
+{
+    nm_replica *replica = it->replica;
+    const bool rerun = replica == &it->worker->rerun;
+    if (rerun)
+        load(it);
+    replica->model.context.messages.length = 0; /* the base case has shown its warnings */
+    go_to_row(it);
+    nm_scenarios_apply(&replica->table);
+    if (rerun) {
+        nm_model_proceed(&replica->model, &(nm_host){it, skip_solve, NULL});
+    } else {
+        nm_restore_point(&replica->model, it->worker->start);
+        nm_model_check(&replica->model);
+    }
+}
+
+static void describe(const job *it)
+{
+    const nm_agenda *agenda = it->worker->agenda;
+    nm_replica *replica = it->replica;
+    nm_context *context = &replica->model.context;
+    nm_solution *solution = &replica->solution;
+    nm_text *parts = replica->parts;
+    const char *label = go_to_row(it);
+    for (nm_part part = NM_PART_FIGURES; part < NM_PART_COUNT; part++)
+        parts[part].length = 0;
+    if (agenda->arguments->json)
+        nm_record_json(solution, agenda->arguments, label, (nm_sink){.text = &parts[NM_PART_JSON]});
+    if (agenda->arguments->csv) {
+        nm_answer_open(solution);
+        nm_record_csv(solution, label, (nm_sink){.text = &parts[NM_PART_CSV]});
+    }
+    if (agenda->arguments->report) {
+        double values[NM_MOST_FIGURES];
+        nm_figures_measure(&agenda->figures, solution, &replica->table, values);
+        nm_text_bytes(context, &parts[NM_PART_FIGURES], (const char *)values,
+                      (size_t)agenda->figures.names.count * sizeof *values);
+    }
+    if (solution->result.outcome == NM_SOLVED)
+        return;
+    nm_text_format(context, &parts[NM_PART_MESSAGE], "residual %.2g", solution->result.residual);
+    if (nm_worst_amount(&solution->worst) > agenda->arguments->options.tolerance) {
+        nm_text_add(context, &parts[NM_PART_MESSAGE], ", worst in ");
+        nm_spell_instance(&replica->model, &parts[NM_PART_MESSAGE], solution->worst.at[0].member);
+    }
+}
+
+static void solve_row(void *argument)
+{
+    job *it = argument;
+    nm_worker *worker = it->worker;
+    nm_solution *solution = &it->replica->solution;
+    nm_options options = worker->agenda->arguments->options;
+    options.warm = worker->agenda->warm;
+    options.workspace = &worker->workspace;
+    options.cancelled = worker->cancelled;
+    options.observer = worker->observer;
+    const double started = nm_seconds();
+    pose_row(it);
+    solution->setup_seconds = nm_seconds() - started;
+    nm_solution_expand(solution, &it->replica->model, worker->agenda->kernels);
+    solution->tape.threads = 1;
+    nm_solution_pose(solution, &options);
+    options.time_limit = worker->agenda->deadline - nm_seconds();
+    nm_solution_solve(solution, &options);
+    describe(it);
+}
+
+static void close_replica(nm_replica *replica)
+{
+    nm_solution_close(&replica->solution);
+    nm_model_close(&replica->model);
+    *replica = (nm_replica){0};
+}
+
+/* A failure leaves a model in no state to go on with, so the next row loads it afresh. */
+static nm_parcel *give_up(nm_worker *worker, nm_replica *replica)
+{
+    const nm_context *context = &replica->model.context;
+    char no_memory[] = "error: out of memory\n";
+    nm_text parts[NM_PART_COUNT] = {0};
+    parts[NM_PART_MESSAGE] = context->out_of_memory ? (nm_text){no_memory, strlen(no_memory), 0} : context->messages;
+    nm_parcel *parcel = wrap(parts, context->out_of_memory ? NM_OUT_OF_MEMORY : NM_EVALUATION_ERROR, false);
+    close_replica(replica);
+    worker->start = replica == &worker->base ? NULL : worker->start;
+    return parcel;
+}
+
+nm_parcel *nm_worker_solve(nm_worker *worker, int32_t row)
+{
+    if (!worker->start) {
+        nm_model_open(&worker->base.model);
+        if (!nm_try(&worker->base.model.context, prepare_base, &(job){worker, &worker->base, row}))
+            return give_up(worker, &worker->base);
+    }
+    nm_replica *replica = worker->agenda->rerun ? &worker->rerun : &worker->base;
+    if (worker->agenda->rerun)
+        nm_model_open(&replica->model);
+    if (!nm_try(&replica->model.context, solve_row, &(job){worker, replica, row}))
+        return give_up(worker, replica);
+    nm_parcel *parcel = wrap(replica->parts, replica->solution.result.outcome, true);
+    nm_solution_close(&replica->solution);
+    if (worker->agenda->rerun)
+        close_replica(replica);
+    return parcel;
+}
+
+void nm_worker_close(nm_worker *worker)
+{
+    close_replica(&worker->base);
+    nm_workspace_close(&worker->workspace);
+}

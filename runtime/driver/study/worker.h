@@ -1,0 +1,48 @@
+/* runtime/driver/study/worker.h: solves scenarios one after another on its own copy of the model. */
+#ifndef NM_STUDY_WORKER_H
+#define NM_STUDY_WORKER_H
+
+#include "runtime/driver/study/agenda.h"
+#include "runtime/driver/study/journal.h"
+#include "runtime/workspace.h"
+
+/* The message is the error of a row that could not be posed, or the worst residual of an unsolved one. */
+typedef enum { NM_PART_FIGURES, NM_PART_JSON, NM_PART_CSV, NM_PART_MESSAGE, NM_PART_COUNT } nm_part;
+
+/* One scenario's result as a single block of plain bytes, with the parts that the outputs need. */
+typedef struct {
+    size_t size; /* of the whole block */
+    size_t lengths[NM_PART_COUNT];
+    nm_outcome outcome;
+    bool posed;
+    char parts[]; /* each with a NUL after it */
+} nm_parcel;
+
+const char *nm_parcel_part(const nm_parcel *parcel, nm_part part);
+
+/* A copy of the model whose script stands at the last solve. */
+typedef struct {
+    nm_model model;
+    nm_scenarios table;
+    nm_solution solution;
+    nm_text parts[NM_PART_COUNT];
+    int32_t solves;
+    size_t replayed; /* bytes of the journal */
+} nm_replica;
+
+/* The owner sets the first three, and the rest starts as zeros. */
+typedef struct {
+    const nm_agenda *agenda;
+    bool (*cancelled)(void *observer);
+    void *observer;
+
+    nm_replica base, rerun;
+    const nm_saved_family *start; /* NULL until `base` is ready */
+    nm_workspace workspace;
+} nm_worker;
+
+/* The caller frees the parcel. It is NULL if there was no memory even for that. */
+nm_parcel *nm_worker_solve(nm_worker *worker, int32_t row);
+void nm_worker_close(nm_worker *worker);
+
+#endif
