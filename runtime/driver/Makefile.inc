@@ -9,4 +9,5 @@ libruntime_a_SOURCES += \
     runtime/driver/verdict.c runtime/driver/verdict.h \
     runtime/driver/attempts.c runtime/driver/conditions.c runtime/driver/equilibrium.c runtime/driver/game.c \
     runtime/driver/game.h runtime/driver/kinks.c runtime/driver/kinks.h runtime/driver/rewrite.c \
-    runtime/driver/rewrite.h runtime/driver/second_order.c runtime/driver/second_order.h
+    runtime/driver/rewrite.h runtime/driver/second_order.c runtime/driver/second_order.h \
+    runtime/driver/attempts.h runtime/driver/kink_attempts.c

@@ -31,7 +31,7 @@ typedef struct {
 
     /* The sum under way. It becomes a node once it has a second part, or a term. */
     multiple first;
-    int parts;
+    bool is_node;
 } sweep;
 
 static int multipliers_of(const nm_row *row)
@@ -93,32 +93,46 @@ void nm_add_multipliers(nm_rewrite *rewrite)
         add_shares(rewrite);
 }
 
+static void make_node(sweep *job)
+{
+    if (!job->is_node)
+        nm_rewrite_linear(job->rewrite, job->first.scale, job->first.slot);
+    job->is_node = true;
+}
+
 static void add_part(sweep *job, double scale, nm_index slot)
 {
-    if (scale == 0)
-        return;
-    if (job->parts++ == 0)
+    if (scale != 0 && !job->is_node && job->first.scale == 0) {
         job->first = (multiple){scale, slot};
-    else
+    } else if (scale != 0) {
+        make_node(job);
         nm_rewrite_linear(job->rewrite, scale, slot);
+    }
 }
 
 static void add_term(sweep *job, const nm_shape *shape, double weight, const nm_index *inputs, const double *data)
 {
-    job->parts += 2;
+    make_node(job);
     nm_rewrite_term(job->rewrite, shape, weight, inputs, data);
 }
 
 static multiple end_sum(sweep *job)
 {
-    multiple sum = job->first;
-    if (job->parts > 1) {
-        nm_rewrite_linear(job->rewrite, sum.scale, sum.slot);
-        sum = (multiple){1, nm_rewrite_end_node(job->rewrite)};
-    }
+    const multiple sum = job->is_node ? (multiple){1, nm_rewrite_end_node(job->rewrite)} : job->first;
     job->first = (multiple){0, -1};
-    job->parts = 0;
+    job->is_node = false;
     return sum;
+}
+
+/* The slopes of x0 * x1 and of x0^2 are multiples of an input, given here by its number. Others have the scale 0. */
+static multiple linear_slope(const nm_shape *shape, int by)
+{
+    const nm_step *steps = shape->steps;
+    if (shape->step_count != 3 || steps[0].op != NM_OP_INPUT)
+        return (multiple){0, -1};
+    if (steps[2].op == NM_OP_MUL && shape->input_count == 2)
+        return (multiple){1, 1 - by};
+    return (multiple){steps[2].op == NM_OP_POW && steps[1].op == NM_OP_CONSTANT && steps[1].value == 2 ? 2 : 0, 0};
 }
 
 /* An input that the slope does not depend on is left out, to keep the Jacobian sparse. */
@@ -127,6 +141,11 @@ static void add_slope(sweep *job, use it, multiple adjoint)
     const nm_shape *shape = it.batch->shape;
     const int *slots = it.batch->terms.slots + (size_t)it.term * (size_t)(shape->input_count + 1) + 1;
     const double *data = it.batch->terms.data + (size_t)it.term * (size_t)(shape->datum_count + 1);
+    const multiple linear = linear_slope(shape, it.input);
+    if (linear.scale != 0 && adjoint.slot < 0) {
+        add_part(job, linear.scale * adjoint.scale * data[0], job->rewrite->image[slots[linear.slot]]);
+        return;
+    }
     const bool branches = nm_shape_branches(shape);
     nm_index inputs[NM_MAX_INPUTS];
     for (int i = 0; i < shape->input_count; i++) {

@@ -24,36 +24,68 @@ static void blend_kinks(const nm_rewrite *rewrite, nm_worst *worst)
     }
 }
 
-/* Adds the party's slopes to its variables' adjoints, and leaves the nodes' at zero. */
+/* Adds the party's slopes to its variables' adjoints, and to their doubts how much those could differ on other
+ * sides of ridges. Leaves the nodes' at zero. Returns the largest slope that is owed to mixing a ridge's sides. */
 static double sweep_party(nm_rewrite *rewrite, nm_index party, double tolerance)
 {
     nm_game *game = &rewrite->game;
     const nm_instance *written = rewrite->written;
     const nm_tape *tape = rewrite->source;
     const nm_edge *const end = game->edges + nm_game_edges(game, party);
-    double mixed = 0;
+    double mixed = 0, *adjoint = tape->adjoint, *doubt = rewrite->doubt;
     for (const nm_edge *edge = game->edges; edge < end; edge++) {
-        double *adjoint = &tape->adjoint[edge->input];
-        if (edge->entry < 0)
-            *adjoint += written->players.at[party - 1].sense;
-        else if (edge->user < 0)
-            *adjoint -= game->sense[edge->entry] * written->rows.at[edge->entry].dual;
-        else if (tape->adjoint[edge->user] != 0 && tape->partial[edge->entry] != 0)
-            *adjoint += tape->adjoint[edge->user] * tape->partial[edge->entry];
-    }
-    for (const nm_edge *edge = game->edges; edge < end && edge->input >= tape->variables; edge++) {
-        nm_kink *kink = nm_kink_at(&rewrite->kinks, edge->input);
-        const double adjoint = tape->adjoint[edge->input];
-        tape->adjoint[edge->input] = 0;
-        if (!kink || !nm_game_moves(game, kink->slot) || !nm_kink_is_ridge(kink, tape->value, adjoint, tolerance))
+        if (edge->user < 0) {
+            adjoint[edge->input] += edge->entry < 0 ? written->players.at[party - 1].sense
+                                                    : -game->sense[edge->entry] * written->rows.at[edge->entry].dual;
+            continue;
+        }
+        const double partial = tape->partial[edge->entry], above = adjoint[edge->user];
+        nm_kink *kink = nm_kink_at(&rewrite->kinks, edge->user);
+        if (above != 0 && partial != 0)
+            adjoint[edge->input] += above * partial;
+        if (doubt[edge->user] != 0 && (kink || partial != 0))
+            doubt[edge->input] += doubt[edge->user] * (kink ? 1 : fabs(partial));
+        if (!kink || !nm_kink_is_ridge(kink, tape->value, above, tolerance))
             continue;
         const double share = nm_kink_share(kink, tape);
-        mixed = nm_max(fabs(adjoint) * nm_min(share, 1 - share), mixed);
+        doubt[edge->input] += fabs(above) * (kink->sides[0].factor < 0 ? 2 : 1);
+        mixed = nm_max(fabs(above) * nm_min(share, 1 - share), mixed);
         kink->doubtful = true;
-        if (party)
-            rewrite->not_optimal[party - 1] = true;
     }
+    for (const nm_edge *edge = game->edges; edge < end && edge->input >= tape->variables; edge++)
+        adjoint[edge->input] = doubt[edge->input] = 0;
     return mixed;
+}
+
+/* The largest natural residual among the player's variables, with each slope moved by `shift` times its doubt. */
+static double player_residual(const nm_rewrite *rewrite, nm_index p, int shift)
+{
+    const nm_instance *written = rewrite->written;
+    const nm_player *player = &written->players.at[p];
+    const nm_csc *owned = &rewrite->game.owned;
+    const double *value = rewrite->source->value, given = player->sense ? 0 : value[player->slot];
+    double residual = player->sense && !isfinite(value[player->slot]) ? INFINITY : 0;
+    for (const nm_index *j = owned->index + owned->start[p + 1]; j < owned->index + owned->start[p + 2]; j++) {
+        const double f = given + rewrite->source->adjoint[*j] + (shift ? shift * rewrite->doubt[*j] : 0);
+        if (!rewrite->held[*j])
+            residual = nm_max(residual_of(value[*j], f, written->lower[*j], written->upper[*j]), residual);
+    }
+    return residual;
+}
+
+/* A ridge is harmless where bounds hold the variables whichever side's slope is taken. */
+static bool doubt_players(const nm_rewrite *rewrite, double tolerance)
+{
+    bool any = false;
+    for (nm_index p = 0; p < rewrite->written->players.count; p++) {
+        rewrite->not_optimal[p] = rewrite->kinks.count && rewrite->written->players.at[p].sense &&
+                                  nm_max(player_residual(rewrite, p, -1), player_residual(rewrite, p, 1)) >
+                                      nm_max(player_residual(rewrite, p, 0), tolerance);
+        any |= rewrite->not_optimal[p];
+    }
+    for (nm_index k = 0; k < rewrite->kinks.count; k++)
+        rewrite->kinks.at[k].doubtful &= any;
+    return any;
 }
 
 double nm_judge_players(nm_rewrite *rewrite, double tolerance, nm_worst *worst)
@@ -63,7 +95,7 @@ double nm_judge_players(nm_rewrite *rewrite, double tolerance, nm_worst *worst)
     double mixed = 0;
     blend_kinks(rewrite, worst);
     nm_tape_clear_adjoints(tape);
-    memset(rewrite->not_optimal, 0, (size_t)written->players.count * sizeof *rewrite->not_optimal);
+    nm_fill(tape->variables, 0, rewrite->doubt);
     for (nm_index party = 0; party <= written->players.count; party++)
         mixed = nm_max(sweep_party(rewrite, party, tolerance), mixed);
     for (nm_index i = 0; i < written->rows.count; i++) {
@@ -73,17 +105,7 @@ double nm_judge_players(nm_rewrite *rewrite, double tolerance, nm_worst *worst)
                 worst, residual_of(tape->value[row->body], rewrite->game.sense[i] * row->dual, row->lower, row->upper),
                 row->member);
     }
-    for (nm_index p = 0; p < written->players.count; p++) {
-        const nm_player *player = &written->players.at[p];
-        const nm_csc *owned = &rewrite->game.owned;
-        const double value = tape->value[player->slot];
-        double residual = player->sense && !isfinite(value) ? INFINITY : 0;
-        for (const nm_index *j = owned->index + owned->start[p + 1]; j < owned->index + owned->start[p + 2]; j++)
-            if (!rewrite->held[*j])
-                residual = nm_max(residual_of(tape->value[*j], tape->adjoint[*j] + (player->sense ? 0 : value),
-                                              written->lower[*j], written->upper[*j]),
-                                  residual);
-        nm_worst_offer(worst, residual, player->member);
-    }
-    return mixed;
+    for (nm_index p = 0; p < written->players.count; p++)
+        nm_worst_offer(worst, player_residual(rewrite, p, 0), written->players.at[p].member);
+    return doubt_players(rewrite, tolerance) ? mixed : 0;
 }

@@ -18,6 +18,8 @@ bool nm_form_open(nm_form *form, nm_instance *instance, nm_tape *tape)
         used[instance->objective] = true;
     for (nm_index p = 0; p < instance->players.count; p++)
         used[instance->players.at[p].slot] = true;
+    for (nm_index j = 0; instance->owner && j < variables; j++) /* its F moves it, whether or not F depends on it */
+        used[j] |= instance->owner[j] && !instance->players.at[instance->owner[j] - 1].sense;
     nm_tape_mark_inputs(tape, used);
     for (nm_index j = 0; j < variables; j++) {
         form->lower[j] = instance->lower[j];

@@ -52,6 +52,10 @@ bool *nm_form_varying(nm_form *form);
 bool nm_pose_program(nm_form *form, bool presolve);
 nm_result nm_solve_posed_program(nm_form *form, const nm_options *options);
 
+/* Gives the solver the tape's point and a basis to go with it: variables that press on a near bound are put on it,
+ * and rows that do not lose their multipliers. */
+void nm_program_settle(nm_form *form);
+
 /* The largest slope of the Lagrangian that no bound blocks, relative to the terms in it, and where. */
 double nm_program_stationarity(nm_form *form, nm_index *variable);
 

@@ -168,6 +168,24 @@ static double room(double value, double bound)
     return isfinite(bound) ? fabs(value - bound) / nm_max(1, fabs(bound)) : INFINITY;
 }
 
+void nm_program_settle(nm_form *form)
+{
+    const nm_program *program = &form->program;
+    const nm_tape *tape = form->tape;
+    seed(form, 1, form->multipliers);
+    nm_tape_reverse(form->tape, true);
+    for (nm_index j = 0; j < form->chain.free_count; j++) {
+        const double value = tape->value[form->chain.slot_of[j]], push = tape->adjoint[form->chain.slot_of[j]],
+                     bound = push > 0 ? program->lower[j] : program->upper[j];
+        form->point[j] = fabs(value - bound) < nm_min(fabs(push), 1e-4) ? bound : value;
+    }
+    for (nm_index i = 0; i < form->chain.output_count; i++) {
+        const double y = form->multipliers[i], bound = y > 0 ? program->row_upper[i] : program->row_lower[i];
+        if (program->row_lower[i] != program->row_upper[i] && fabs(tape->value[form->outputs[i]] - bound) > fabs(y))
+            form->multipliers[i] = 0;
+    }
+}
+
 /* Rows that were tight for the solver may not be, once the kinks' variables have their exact values. */
 static double idle_duals(const nm_form *form, double scale)
 {

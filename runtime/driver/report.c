@@ -117,7 +117,7 @@ void nm_report_ending(nm_solution *solution, const nm_options *options, nm_text 
     nm_worst_list(model, &solution->worst, options->tolerance, out);
     if (solution->stationarity > options->tolerance && solution->instance.players.count)
         nm_text_add(context, out,
-                    "A player is on a kink that bends against it, and would gain by moving to either side.\n");
+                    "A player is on a kink that bends against it, where only a mix of the two slopes is zero.\n");
     else if (solution->stationarity > options->tolerance && isfinite(solution->stationarity))
         nm_text_format(context, out, "The objective still slopes most along %s, by %.3g.\n",
                        nm_instance_text(model, nm_variable_member(&solution->instance, solution->steepest)),

@@ -134,10 +134,12 @@ static void add_kink_variables(nm_rewrite *rewrite, const bool *needed)
     }
 }
 
-/* Says that the slot `value`, which holds the variable, is not short of one side of the kink. */
-static void add_kink_row(nm_rewrite *rewrite, const nm_kink *kink, int side, nm_index variable, nm_index value)
+/* Says that the value which the variable gives is not short of one side of the kink. */
+static void add_kink_row(nm_rewrite *rewrite, const nm_kink *kink, int side, nm_index variable)
 {
-    nm_rewrite_linear(rewrite, 1, value);
+    nm_rewrite_linear(rewrite, 1, variable);
+    if (!kink->floored && !is_split(kink))
+        nm_rewrite_linear(rewrite, kink->sides[0].factor, rewrite->image[kink->sides[0].slot]);
     nm_rewrite_linear(rewrite, -kink->sides[side].factor, rewrite->image[kink->sides[side].slot]);
     const nm_index excess = nm_rewrite_end_node(rewrite);
     if (rewrite->rule == NM_PAIRED_KINKS) {
@@ -160,18 +162,16 @@ static void add_kink_row(nm_rewrite *rewrite, const nm_kink *kink, int side, nm_
 
 static nm_index add_kink(nm_rewrite *rewrite, const nm_kink *kink)
 {
-    nm_index value = kink->variable;
-    if (!kink->floored) {
-        nm_rewrite_linear(rewrite, is_split(kink) ? 1 : kink->sides[0].factor,
-                          is_split(kink) ? kink->variable + 1 : rewrite->image[kink->sides[0].slot]);
-        nm_rewrite_linear(rewrite, 1, kink->variable);
-        value = nm_rewrite_end_node(rewrite);
-    }
-    for (int part = 0; is_split(kink) && part < 2; part++)
-        add_kink_row(rewrite, kink, part, kink->variable + part, kink->variable + part);
-    if (!is_split(kink))
-        add_kink_row(rewrite, kink, 1, kink->variable, value);
-    return value;
+    const bool split = is_split(kink);
+    add_kink_row(rewrite, kink, !split, kink->variable);
+    if (split)
+        add_kink_row(rewrite, kink, 1, kink->variable + 1);
+    if (kink->floored)
+        return kink->variable;
+    nm_rewrite_linear(rewrite, split ? 1 : kink->sides[0].factor,
+                      split ? kink->variable + 1 : rewrite->image[kink->sides[0].slot]);
+    nm_rewrite_linear(rewrite, 1, kink->variable);
+    return nm_rewrite_end_node(rewrite);
 }
 
 static bool is_replaced(const nm_rewrite *rewrite, nm_index slot)
@@ -308,6 +308,7 @@ void nm_rewrite_open(nm_rewrite *rewrite, nm_instance *written, nm_tape *source,
     bool *needed = nm_arena_alloc(arena, (size_t)nm_slot_count(written), sizeof *needed);
     rewrite->image = nm_new_indices(arena, nm_slot_count(written));
     rewrite->multiplier = nm_new_indices(arena, written->rows.count);
+    rewrite->doubt = nm_new_doubles(arena, written->players.count ? nm_slot_count(written) : 0);
     rewrite->not_optimal = nm_arena_alloc(arena, (size_t)written->players.count, sizeof(bool));
     nm_require_memory(context, !arena->failed && study(rewrite));
     nm_stop_on_errors(context);

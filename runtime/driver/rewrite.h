@@ -33,6 +33,7 @@ typedef struct {
     nm_index *multiplier; /* by written row that binds a player: its first added variable */
     nm_index first_row;   /* of the written ones */
     double constant;      /* of the node under way */
+    double *doubt;        /* by written slot, for the verdict on players */
     bool *not_optimal;    /* by player */
 } nm_rewrite;
 

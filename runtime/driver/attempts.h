@@ -1,0 +1,24 @@
+/* runtime/driver/attempts.h: runs the solver on a posed instance, judges its answer, and tries other forms.
+ *
+ * `started` is when the whole solve began. The limits in the options are for all its runs together. */
+#ifndef NM_DRIVER_ATTEMPTS_H
+#define NM_DRIVER_ATTEMPTS_H
+
+#include "runtime/driver/solution.h"
+
+#define NM_OPTIMALITY_FACTOR 90 /* `solved` promises stationarity within 100 times the tolerance */
+
+/* One run, whose counts are added up. */
+nm_outcome nm_run_solver(nm_solution *solution, nm_options options, double started);
+
+/* Records the verdict on the point that the latest run left, and returns whether that is a solution. */
+bool nm_is_sound(nm_solution *solution, double tolerance);
+
+/* Both of those; and the same with a second form of the instance to fall back on. */
+nm_outcome nm_solve_and_judge(nm_solution *solution, const nm_options *options, double started);
+nm_outcome nm_solve_in_two_forms(nm_solution *solution, const nm_options *options, double started);
+
+/* kink_attempts.c: for a rewritten instance that has kinks. */
+nm_outcome nm_solve_with_kinks(nm_solution *solution, const nm_options *options, double started);
+
+#endif

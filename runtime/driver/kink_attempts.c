@@ -1,0 +1,229 @@
+/* runtime/driver/kink_attempts.c: the order in which an instance's kinks are tried with and without variables. */
+#include "runtime/driver/attempts.h"
+
+#include "sparse/vector.h"
+
+#define NUDGE 1e-3   /* off a ridge, relative to a variable's size */
+#define LANDED 1e-12 /* from a kink */
+enum {
+    PATIENCE = 100, /* iterations, before the slopes decide which places are convex */
+    RIDGE_ROUNDS = 8,
+    LANDING_STEPS = 2,
+    LARGEST_LANDING = 50000 /* variables and rows */
+};
+
+/* The written variables and duals, with the verdict on them. */
+typedef struct {
+    double *values;
+    nm_solution judged;
+} bookmark;
+
+static bookmark mark(const nm_solution *solution)
+{
+    const nm_instance *instance = &solution->instance;
+    double *values = nm_alloc(&instance->model->context,
+                              (size_t)instance->variable_count + (size_t)instance->rows.count, sizeof *values);
+    nm_copy(instance->variable_count, solution->tape.value, values);
+    for (nm_index i = 0; i < instance->rows.count; i++)
+        values[instance->variable_count + i] = instance->rows.at[i].dual;
+    return (bookmark){values, *solution};
+}
+
+static void go_back(nm_solution *solution, const bookmark *to)
+{
+    nm_instance *instance = &solution->instance;
+    nm_copy(instance->variable_count, to->values, solution->tape.value);
+    for (nm_index i = 0; i < instance->rows.count; i++)
+        instance->rows.at[i].dual = to->values[instance->variable_count + i];
+    nm_tape_forward(&solution->tape, false);
+    solution->objective = to->judged.objective;
+    solution->worst = to->judged.worst;
+    solution->stationarity = to->judged.stationarity;
+    solution->steepest = to->judged.steepest;
+    solution->contradictory = to->judged.contradictory;
+    solution->result.residual = to->judged.result.residual;
+}
+
+static bool has_failed(nm_outcome outcome)
+{
+    return outcome != NM_SOLVED && outcome <= NM_EVALUATION_ERROR;
+}
+
+/* Solves from `start`, or else from the present point, with other kinks given variables. If that fails too, the
+ * first ending stands unless this one came nearer or says more. */
+static nm_outcome try_rule(nm_solution *solution, nm_kink_rule rule, const bookmark *start, nm_outcome before,
+                           const nm_options *options, double started)
+{
+    const bookmark first = mark(solution);
+    if (start)
+        go_back(solution, start);
+    nm_solution_rewrite(solution, rule, options);
+    nm_outcome outcome = nm_solve_in_two_forms(solution, options, started);
+    const bool nearer = before != NM_UNBOUNDED && solution->result.residual < first.judged.result.residual / 2;
+    if (outcome != NM_SOLVED && !nearer &&
+        !(before == NM_STALLED && (outcome == NM_INFEASIBLE || outcome == NM_UNBOUNDED))) {
+        go_back(solution, &first);
+        outcome = has_failed(outcome) ? before : outcome;
+    }
+    nm_release(&solution->instance.model->context, first.values);
+    return outcome;
+}
+
+static bool adds_to_kinks(const nm_rewrite *rewrite)
+{
+    for (nm_index k = 0; k < rewrite->kinks.count; k++)
+        if (rewrite->kinks.at[k].variable >= 0 || rewrite->kinks.at[k].share >= 0)
+            return true;
+    return false;
+}
+
+static bool has_enclosed_kinks(const nm_rewrite *rewrite)
+{
+    for (nm_index k = 0; k < rewrite->kinks.count; k++)
+        if (rewrite->kinks.at[k].enclosed)
+            return true;
+    return false;
+}
+
+/* Inside a nonlinear term the text does not show whether a kink's place is convex. A program that zigzags over
+ * one is soon stopped, and its slopes there decide. A solution that is on no kink may yield to the slopes of the
+ * sides taken. */
+static nm_outcome try_rules(nm_solution *solution, const nm_options *options, double started)
+{
+    nm_rewrite *rewrite = solution->rewrite;
+    const bookmark start = mark(solution);
+    const bool added = adds_to_kinks(rewrite), program = rewrite->rule == NM_CONVEX_KINKS;
+    nm_options brief = *options;
+    if (program && has_enclosed_kinks(rewrite) && solution->result.iterations + PATIENCE < options->max_iterations)
+        brief.max_iterations = solution->result.iterations + PATIENCE;
+    nm_outcome outcome = nm_solve_in_two_forms(solution, &brief, started);
+    const bool cut_short = outcome == NM_ITERATION_LIMIT && brief.max_iterations < options->max_iterations;
+    outcome = cut_short ? NM_STALLED : outcome;
+    if (has_failed(outcome) && program &&
+        nm_rewrite_count_kinks(rewrite, NM_PRESSED_KINKS) > nm_rewrite_count_kinks(rewrite, NM_CONVEX_KINKS))
+        outcome = try_rule(solution, NM_PRESSED_KINKS, NULL, outcome, options, started);
+    if (has_failed(outcome) && cut_short)
+        outcome = try_rule(solution, NM_CONVEX_KINKS, &start, outcome, options, started);
+    if (has_failed(outcome) && added)
+        outcome = try_rule(solution, NM_NO_KINKS, &start, outcome, options, started);
+    nm_release(&solution->instance.model->context, start.values);
+    return outcome;
+}
+
+/* Marks a program's ridges as doubtful, as the verdict has done a game's, and counts them. */
+static nm_index count_ridges(nm_solution *solution, double tolerance)
+{
+    const nm_rewrite *rewrite = solution->rewrite;
+    const bool program = solution->instance.objective >= 0;
+    nm_index count = 0;
+    if (program)
+        nm_rewrite_press(rewrite);
+    for (nm_kink *kink = rewrite->kinks.at; kink < rewrite->kinks.at + rewrite->kinks.count; kink++) {
+        if (program)
+            kink->doubtful =
+                nm_kink_is_ridge(kink, solution->tape.value, solution->tape.adjoint[kink->slot], tolerance);
+        count += kink->doubtful;
+    }
+    return count;
+}
+
+/* Moves the point a little, toward the side of each ridge whose slope it has not been following. Unequal
+ * weights keep two ridges from cancelling. */
+static void nudge(nm_solution *solution)
+{
+    const nm_rewrite *rewrite = solution->rewrite;
+    nm_tape *tape = &solution->tape;
+    uint64_t seed = 1;
+    nm_tape_clear_adjoints(tape);
+    for (const nm_kink *kink = rewrite->kinks.at; kink < rewrite->kinks.at + rewrite->kinks.count; kink++) {
+        const int way = nm_kink_share(kink, tape) > 0.5 ? -kink->sign : kink->sign;
+        const double toward = kink->doubtful ? way * (1 + nm_random(&seed)) : 0;
+        for (int side = 0; side < 2; side++)
+            tape->adjoint[kink->sides[side].slot] += (side ? toward : -toward) * kink->sides[side].factor;
+    }
+    nm_tape_reverse(tape, true);
+    for (nm_index j = 0; j < tape->variables; j++)
+        if (!rewrite->held[j] && tape->adjoint[j] != 0)
+            tape->value[j] += copysign(NUDGE * nm_max(fabs(tape->value[j]), 1), tape->adjoint[j]);
+}
+
+/* A point on a ridge is stationary for the side whose slope was used, and says nothing of the other. A program
+ * moves on if that lowers its objective, and a game if it ends on fewer ridges. */
+static nm_outcome leave_ridges(nm_solution *solution, const nm_options *options, double started)
+{
+    nm_outcome outcome = NM_SOLVED;
+    nm_index ridges = count_ridges(solution, options->tolerance);
+    for (int round = 0; ridges && round < RIDGE_ROUNDS; round++) {
+        const bookmark before = mark(solution);
+        const double objective = solution->objective, noise = options->tolerance * nm_max(fabs(objective), 1);
+        nudge(solution);
+        nm_solution_rewrite(solution, solution->rewrite->rule, options);
+        outcome = nm_solve_and_judge(solution, options, started);
+        const nm_index left = outcome == NM_SOLVED ? count_ridges(solution, options->tolerance) : 0;
+        const bool better = solution->as_program ? nm_worst_amount(&solution->worst) <= options->tolerance &&
+                                                       solution->form.sense * (solution->objective - objective) < -noise
+                                                 : outcome == NM_SOLVED && left < ridges;
+        if (!better)
+            go_back(solution, &before);
+        nm_release(&solution->instance.model->context, before.values);
+        ridges = better ? left : 0;
+        if (!better && outcome <= NM_EVALUATION_ERROR) {
+            nm_solution_rewrite(solution, solution->rewrite->rule, options);
+            outcome = nm_solve_and_judge(solution, options, started);
+        }
+    }
+    return outcome;
+}
+
+/* An interior method ends beside the kinks that hold a program's solution. From there the path search has their
+ * basis at hand, and one step lands on them. If it does not, the solver is given back its point. On a very
+ * large program the factors of that basis can cost far more than the solve. */
+static void land_on_kinks(nm_solution *solution, const nm_options *options, double started)
+{
+    nm_form *form = &solution->form;
+    const nm_index n = form->program.variables, m = form->program.rows;
+    const bookmark before = mark(solution);
+    double *kept = nm_alloc(&solution->instance.model->context, (size_t)n + (size_t)m, sizeof *kept);
+    nm_options finish = *options;
+    nm_copy(n, form->point, kept);
+    nm_copy(m, form->multipliers, kept + n);
+    nm_program_settle(form);
+    finish.method = NM_METHOD_PATH;
+    finish.tolerance = LANDED;
+    finish.max_iterations = solution->result.iterations + LANDING_STEPS;
+    nm_run_solver(solution, finish, started);
+    if (!nm_is_sound(solution, options->tolerance) || solution->result.residual > before.judged.result.residual ||
+        fabs(solution->objective - before.judged.objective) >
+            NM_OPTIMALITY_FACTOR * options->tolerance * nm_max(fabs(solution->objective), 1)) {
+        nm_copy(n, kept, form->point);
+        nm_copy(m, kept + n, form->multipliers);
+        go_back(solution, &before);
+    }
+    nm_release(&solution->instance.model->context, kept);
+    nm_release(&solution->instance.model->context, before.values);
+}
+
+static bool is_beside_kinks(const nm_solution *solution, double tolerance)
+{
+    const nm_kinks *kinks = &solution->rewrite->kinks;
+    if (!solution->as_program || solution->instance.objective < 0 || !solution->result.crash_iterations ||
+        solution->form.program.variables + solution->form.program.rows > LARGEST_LANDING)
+        return false;
+    for (const nm_kink *kink = kinks->at; kink < kinks->at + kinks->count; kink++) {
+        const double gap = fabs(nm_kink_gap(kink, solution->tape.value));
+        if (kink->variable >= 0 && gap > LANDED && gap < sqrt(tolerance))
+            return true;
+    }
+    return false;
+}
+
+nm_outcome nm_solve_with_kinks(nm_solution *solution, const nm_options *options, double started)
+{
+    nm_outcome outcome = try_rules(solution, options, started);
+    if (outcome == NM_SOLVED)
+        outcome = leave_ridges(solution, options, started);
+    if (outcome == NM_SOLVED && solution->result.iterations + LANDING_STEPS <= options->max_iterations &&
+        is_beside_kinks(solution, options->tolerance))
+        land_on_kinks(solution, options, started);
+    return outcome;
+}
