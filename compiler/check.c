@@ -189,6 +189,8 @@ static bool inspect(void *self)
     nm_solution_pose(solution, &as_written);
     put_jacobian(&job);
     put_empty(&job);
+    if (session->arguments.explain)
+        nm_explain(solution, job.out);
     if (session->arguments.derivatives && !nm_compare_derivatives(solution, job.out))
         session->status = NM_EXIT_UNSOLVED;
     say_and_clear(&job);
@@ -197,6 +199,9 @@ static bool inspect(void *self)
 
 void nm_check(nm_session *session)
 {
+    session->model.explained = session->arguments.explain;
+    if (session->model.explained)
+        nm_model_add_slopes(&session->model);
     nm_session_open_json(session);
     nm_model_run(&session->model, &(nm_host){session, inspect, NULL});
 }

@@ -10,4 +10,7 @@ void nm_check(nm_session *session);
  * appends what it finds. False if they disagree. */
 bool nm_compare_derivatives(nm_solution *solution, nm_text *out);
 
+/* explain.c: appends the posed problem as text. The model must have been `explained`, with its slopes added. */
+void nm_explain(nm_solution *solution, nm_text *out);
+
 #endif

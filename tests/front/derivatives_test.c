@@ -1,6 +1,7 @@
 /* Seeded random models: generated derivatives against finite differences, and against the interpreter. */
 #include "compiler/cache.h"
 #include "compiler/check.h"
+#include "dsl/atom.h"
 #include "tests/support/command.h"
 
 #include <math.h>
@@ -73,7 +74,7 @@ static const char *expression(uint64_t *seed, size_t form, int depth)
 }
 
 /* The rows' outermost forms take turns, so that every form occurs. */
-static const char *write_model(int number)
+static const char *write_model(int number, bool game)
 {
     uint64_t seed = (uint64_t)number;
     const char *text =
@@ -82,15 +83,17 @@ static const char *write_model(int number)
     for (int row = 0; row < ROWS; row++) {
         const char *body = expression(&seed, (size_t)number * ROWS + (size_t)row, 1 + (row + number) % 3);
         text = row ? format("%sc%d: x[1] * x[4] + %s <= 1;\n", text, row, body)
-                   : format("%sminimize f: x[2] * x[3] + %s;\n", text, body);
+                   : format("%sminimize f%s: x[2] * x[3] + %s;\n", text, game ? " over x, y" : "", body);
     }
+    for (int row = 1; game && row < ROWS; row++)
+        text = format("%slet c%d := -%d / 8;\n", text, row, row);
     return write_file("random.mod", format("%sfix held;\n", text));
 }
 
 static void generated_derivatives_match_finite_differences(void)
 {
     for (int number = 0; number < MODELS; number++) {
-        const outcome run = NORMAP("check", write_model(number), "--derivatives");
+        const outcome run = NORMAP("check", write_model(number, false), "--derivatives");
         const char *seen = format("model %d\n%s%s", number, run.out, run.err);
         ASSERT_CONTAINS(seen, "first derivatives agree");
         ASSERT_CONTAINS(seen, "second derivatives agree");
@@ -124,13 +127,41 @@ static double *evaluate(nm_session *session, const normap_kernel *kernels, nm_in
     return numbers;
 }
 
+/* F and its Jacobian, in one array. F is compared with the Lagrangian's gradient on the written tape. */
+static double *evaluate_conditions(nm_session *session, const normap_kernel *kernels, nm_index *count)
+{
+    nm_solution *solution = &session->solution;
+    const nm_mcp *mcp = &solution->form.mcp;
+    const nm_options options = nm_default_options();
+    nm_tape *written = &solution->tape;
+    nm_solution_expand(solution, &session->model, kernels);
+    nm_solution_pose(solution, &options);
+    *count = mcp->size + nm_csc_count(&mcp->jacobian);
+    double *numbers = nm_alloc(&session->model.context, (size_t)*count, sizeof *numbers);
+    mcp->evaluate(mcp->model, solution->form.point, numbers, numbers + mcp->size);
+    nm_tape_forward(written, true);
+    nm_tape_clear_adjoints(written);
+    written->adjoint[solution->instance.players.at[0].slot] = 1;
+    for (nm_index i = 0; i < solution->instance.rows.count; i++)
+        written->adjoint[solution->instance.rows.at[i].body] -= solution->instance.rows.at[i].dual;
+    nm_tape_reverse(written, true);
+    for (nm_index j = 0; j < written->variables; j++)
+        if (!solution->form.held[j])
+            ASSERT_CLOSE(numbers[solution->form.chain.column[j]], written->adjoint[j],
+                         1e-9 * (1 + fabs(written->adjoint[j])));
+    CU_ASSERT(nm_compare_derivatives(solution, &session->text));
+    nm_solution_close(solution);
+    return numbers;
+}
+
 static bool compare_evaluators(void *self)
 {
     static const normap_kernel none[1];
     nm_session *session = self;
+    const bool game = nm_model_find(&session->model, nm_intern(&session->model.context, "f", 1))->owned;
     nm_index count, interpreted_count;
-    const double *compiled = evaluate(session, session->kernels, &count),
-                 *interpreted = evaluate(session, none, &interpreted_count);
+    const double *compiled = (game ? evaluate_conditions : evaluate)(session, session->kernels, &count),
+                 *interpreted = (game ? evaluate_conditions : evaluate)(session, none, &interpreted_count);
     CU_ASSERT(count > ROWS);
     CU_ASSERT_EQUAL(count, interpreted_count);
     for (nm_index k = 0; k < count && k < interpreted_count; k++)
@@ -149,11 +180,20 @@ static void load_and_compare(nm_session *session, void *path)
 static void the_interpreter_agrees_with_the_kernels(void)
 {
     for (int number = 0; number < MODELS; number++)
-        CU_ASSERT_EQUAL(nm_session_run(load_and_compare, format("%s", write_model(number))), 0);
+        CU_ASSERT_EQUAL(nm_session_run(load_and_compare, format("%s", write_model(number, false))), 0);
+}
+
+/* These models between them have every form. */
+static void players_conditions_are_their_gradients(void)
+{
+    setenv("CFLAGS", "-O0", 1); /* for a quick compilation */
+    for (int number = 0; number * ROWS < (int)ROWS_IN(forms); number++)
+        CU_ASSERT_EQUAL(nm_session_run(load_and_compare, format("%s", write_model(number, true))), 0);
+    unsetenv("CFLAGS");
 }
 
 int main(void)
 {
     return RUN_TESTS(TEST(generated_derivatives_match_finite_differences),
-                     TEST(the_interpreter_agrees_with_the_kernels));
+                     TEST(the_interpreter_agrees_with_the_kernels), TEST(players_conditions_are_their_gradients));
 }

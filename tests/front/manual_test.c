@@ -36,8 +36,25 @@ static void the_translated_market_clears(void)
     ASSERT_CLOSE(json_number(SOLVE(example("docs/from-ampl-and-gams.md", "ampl", 0)).out, "price"), 9, 1e-6);
 }
 
+static void the_equilibria_are_as_stated(void)
+{
+    static const char page[] = "docs/equilibria.md";
+    /* 10 + 2 b + (15 - b) = 20 + 3 (15 - b) */
+    const char *routes = SOLVE(example(page, "ampl", 0)).out, *fit = SOLVE(example(page, "ampl", 3)).out;
+    ASSERT_CLOSE(json_number(routes, "cars['bridge']"), 10, 1e-6);
+    ASSERT_CLOSE(json_number(routes, "everyone"), 35, 1e-5);
+    /* The marginal profit at q = 3 is 14 - 6 - 2 - 3. */
+    ASSERT_CLOSE(json_number(SOLVE(example(page, "ampl", 1)).out, "quota"), 3, 1e-6);
+    /* price / 2 = 9 - price */
+    ASSERT_CLOSE(json_number(SOLVE(example(page, "ampl", 2)).out, "price"), 6, 1e-6);
+    ASSERT_CLOSE(json_number(fit, "a"), 1, 1e-6);
+    ASSERT_CLOSE(json_number(fit, "b"), 2, 1e-6);
+    ASSERT_CONTAINS(NORMAP("check", write_file("game.mod", example(page, "ampl", 1)), "--explain").out,
+                    example(page, "text", 0));
+}
+
 int main(void)
 {
     return RUN_TESTS(TEST(the_language_examples_solve), TEST(the_csv_example_fills_its_model),
-                     TEST(the_translated_market_clears));
+                     TEST(the_translated_market_clears), TEST(the_equilibria_are_as_stated));
 }
