@@ -33,10 +33,11 @@ static const char *checked_page(void)
 /* The limit takes 1000 from z, so the objective is 1000^2 and the dual -2000. */
 static void the_page_shows_the_answer(void)
 {
-    const char *page = PAGE_OF(
+    const char *model =
         "# Three\n# shapes.\n\n# Not this.\nvar z; var u {1..5}; var v {1..3, {'a', 'b'}};"
         "minimize f: (z - 1500)^2 + sum {i in 1..5} (u[i] - i)^2 + sum {i in 1..3, j in {'a', 'b'}} (v[i,j] - i)^2;"
-        "tight: z <= 500; slack: u[1] + u[2] <= 99;");
+        "tight: z <= 500; slack: u[1] + u[2] <= 99;";
+    const char *page = PAGE_OF(model);
     ASSERT_CONTAINS(page, ">Three shapes.<");
     ASSERT_CONTAINS(page, "Outcome<b class=\"good\">solved</b>");
     ASSERT_CONTAINS(page, "f, minimized<b>1,000,000</b>");
@@ -54,9 +55,10 @@ static void an_unsolved_page_says_so(void)
     const char *page = PAGE_OF("var x := 1; wrong: x = 3;", "--max-iterations", "0");
     ASSERT_CONTAINS(page, "<b class=\"bad\">iteration_limit</b>");
     ASSERT_CONTAINS(page, "wrong</td><td class=\"bad\">0.667</td>");
-    page =
-        PAGE_OF("var x {1..2, 1..2} := -1; var l {i in 1..2} = log(x[i,1]); var g {i in 1..2, j in 1..2} = log(x[i,j]);"
-                "var e {1..0}; c: l[1] = 0; fix x;");
+    const char *undefined =
+        "var x {1..2, 1..2} := -1; var l {i in 1..2} = log(x[i,1]); var g {i in 1..2, j in 1..2} = log(x[i,j]);"
+        "var e {1..0}; c: l[1] = 0; fix x;";
+    page = PAGE_OF(undefined);
     ASSERT_CONTAINS(page, "Not solved");
 }
 

@@ -112,6 +112,15 @@ static void a_row_may_change_the_sets(void)
     EXPECT(run.out, "s", 6, 19, 3, 10);
 }
 
+static void the_first_row_fills_what_the_base_case_lacks(void)
+{
+    const char *model = "param a; param t {1..2}; check: a > 0; var x; c: x = a + t[1] + t[2];";
+    EXPECT(SWEEP(format("%s data; param t := 2 500;", model), "a,t[1]\n1,10\n,20\n3,\n").out, "x", 511, 521, 513);
+    const outcome run =
+        SWEEP(format("%s data; param a := 7; param t default 100;", model), "a,t[1],scenario\nbad,10\n,,same\n");
+    ASSERT_CLOSE(json_number(line_of(run.out, 1), "x"), 207, 1e-6);
+}
+
 static void a_script_follows_the_rows_up_to_its_solve(void)
 {
     const outcome run = SWEEP("param a default 1; param b; param c; var x; var y; var z := a; e: x = b + c + y + z;"
@@ -133,6 +142,29 @@ static void a_calibration_is_kept(void)
         EXPECT(run.out, "p", 1, 10);
         CU_ASSERT_EQUAL(count_of(run.err, "runs only for the base case"), i);
     }
+    ASSERT_CONTAINS(
+        SWEEP("param a default 1; param b default 0; var x; c: x = b; for {1..2} {solve; let b := a;}", "a\n2\n").err,
+        "model.mod:1:75: warning: this command depends");
+}
+
+static void the_time_limit_covers_the_run(void)
+{
+    const outcome run = SOLVE(product, "--scenarios", write_file("s.csv", "a\n2\n"), "--time-limit", "0");
+    CU_ASSERT_EQUAL(run.status, 1);
+    CU_ASSERT_STRING_EQUAL(run.out, "");
+    ASSERT_CONTAINS(run.err, "before any scenario");
+}
+
+/* With room to spare in the north, the coast buys only there, the valley only in the south, and the city splits its
+ * 400 where 3 + x / 100 = 4 + (400 - x) / 100. */
+static void the_manual_example_runs(void)
+{
+    const char *fence = strstr(read_file(source_path("docs/what-if.md")), "```csv\n"), *rows = fence ? fence + 7 : "";
+    const outcome run = NORMAP("solve", source_path("models/transport.mod"), "--scenarios",
+                               write_file("s.csv", format("%.*s", (int)strcspn(rows, "`"), rows)));
+    CU_ASSERT_EQUAL(run.status, 0);
+    ASSERT_CONTAINS(line_of(run.out, 2), "North mill expands");
+    ASSERT_CLOSE(json_number(line_of(run.out, 2), "ship['north','city']"), 250, 1e-5);
 }
 
 /* Seeded rows for the market, among them some that are bad and some that change its size. */
@@ -162,7 +194,7 @@ static void a_row_is_the_solve_that_settings_give(void)
         ASSERT_CLOSE(json_number(line_of(row, 1), format("q[%d]", f)), json_number(alone, format("q[%d]", f)), 1e-8);
 }
 
-#define OUTPUTS(name) "--scenarios", "market.csv", "--json", name ".json", "--csv", name ".csv"
+#define OUTPUTS(name) "--scenarios", "market.csv", "--json", format("%s.json", name), "--csv", format("%s.csv", name)
 
 static void expect_the_same_as_one_thread(outcome run, const char *name)
 {
@@ -190,7 +222,6 @@ static void workers_do_not_change_the_results(void)
         NORMAP("build", market, write_file("old.dat", "param capacity := 2 7;"), "--mpi", "-o", "market");
 #ifdef NM_MPI_LIBS
     CU_ASSERT_EQUAL_FATAL(built.status, 0);
-    /* The kernels of `solve` and of `build` are compiled for different processors, to the same bits. */
     expect_the_same_as_one_thread(RUN("./market", data, OUTPUTS("alone"), "--threads", "2"), "alone");
     expect_the_same_as_one_thread(TWO_RANKS(data, OUTPUTS("ranks"), "--threads", "2"), "ranks");
     CU_ASSERT_EQUAL(TWO_RANKS("--scenarios", "market.csv", "--json", "/dev/full").status, 3);
@@ -239,7 +270,9 @@ int main(void)
     return RUN_TESTS(TEST(columns_are_params_entries_and_labels), TEST(the_rules_are_those_for_data),
                      TEST(a_bad_header_stops_the_run), TEST(the_rest_go_on_after_a_bad_row),
                      TEST(rows_start_from_the_base_case), TEST(a_row_may_change_the_sets),
+                     TEST(the_first_row_fills_what_the_base_case_lacks),
                      TEST(a_script_follows_the_rows_up_to_its_solve), TEST(a_calibration_is_kept),
+                     TEST(the_time_limit_covers_the_run), TEST(the_manual_example_runs),
                      TEST(a_row_is_the_solve_that_settings_give), TEST(workers_do_not_change_the_results),
                      TEST(an_interrupted_run_keeps_what_it_finished), TEST(only_a_terminal_gets_a_progress_bar));
 }

@@ -21,7 +21,8 @@ static void choose_variables(nm_model *model, nm_figures *figures)
     for (int32_t s = 0; s < model->symbols.count && names->count < NM_MOST_FIGURES; s++) {
         nm_symbol *symbol = model->symbols.at[s];
         const int32_t count = variables_in(model, symbol),
-                      fair = count ? (NM_MOST_FIGURES - names->count) / families-- : 0;
+                      fair = (NM_MOST_FIGURES - names->count) / (families > 1 ? families : 1);
+        families -= count > 0;
         const int32_t share = fair < LEAST_SHARE ? LEAST_SHARE : fair, taken = count <= share ? count : share - 1;
         if (taken < count) {
             figures->is_mean[names->count] = true;

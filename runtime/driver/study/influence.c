@@ -97,6 +97,9 @@ static void search(influence *it, const nm_statement *statement)
             it->found = it->pending;
         search(it, statement->body);
         search(it, statement->otherwise);
+        if ((statement->kind == NM_FOR || statement->kind == NM_REPEAT) &&
+            contains(statement->body, NM_SOLVE, NM_SOLVE))
+            it->found = it->pending; /* the end of one pass comes before the next one's solve */
     }
 }
 

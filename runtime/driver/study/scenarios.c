@@ -211,12 +211,13 @@ const char *nm_scenarios_seek(nm_scenarios *table, int32_t offset, int32_t numbe
     return table->text.data;
 }
 
+/* A column without subscripts gives the table its default, which any entry overrides. */
 static void give(nm_scenarios *table, const nm_scenario_column *it, const nm_cell *cell, nm_table *to, bool assigned)
 {
     const double value =
         nm_is_numeric_column(it) ? nm_cell_value(&table->sheet, cell) : nm_cell_label(&table->sheet, cell);
     const nm_entry entry = {.value = value, .span = cell->span, .assigned = assigned};
-    const bool whole = it->name.dimen < it->param->arity;
+    const bool whole = !it->name.dimen;
     nm_require_number(table->model, it->param, whole ? NULL : it->name.key, value, cell->span);
     *(whole ? &to->fallback : nm_table_entry(table->model, to, it->name.key, cell->span)) = entry;
     nm_changed(table->model, it->param);
@@ -263,43 +264,63 @@ void nm_scenarios_apply(nm_scenarios *table)
         keep_settings(table->model, &table->varied.at[i]);
 }
 
-void nm_scenarios_fill_gaps(nm_scenarios *table)
+typedef struct {
+    nm_scenarios *table;
+    int32_t column;
+    bool before_data;
+    double value;
+} errand;
+
+static void try_quietly(nm_task *task, errand *job)
+{
+    nm_context *context = &job->table->model->context;
+    context->muted++;
+    nm_try(context, task, job);
+    context->muted--;
+    if (context->out_of_memory)
+        nm_unwind(context);
+}
+
+static void fill_gap(void *argument)
+{
+    const errand *job = argument;
+    const nm_scenario_column *it = &job->table->columns.at[job->column];
+    const nm_cell cell = cell_in(job->table, job->column);
+    if (!it->param || it->param->definition || it->param->fallback || !cell.length)
+        return;
+    nm_table *data = nm_table_in_force(job->table->model, it->param);
+    const bool given = it->name.dimen == it->param->arity ? nm_given(it->param, it->name.key) != NULL
+                                                          : data->fallback.span.source != 0;
+    if (!given && !(job->before_data && it->name.dimen))
+        give(job->table, it, &cell, data, true);
+}
+
+void nm_scenarios_fill_gaps(nm_scenarios *table, bool before_data)
 {
     go_to(table, table->layout.first_row);
-    for (int32_t i = 0; i < table->columns.count; i++) {
-        const nm_scenario_column *it = &table->columns.at[i];
-        const nm_cell cell = cell_in(table, i);
-        if (!it->param || it->param->definition || it->param->fallback || !cell.length)
-            continue;
-        nm_table *data = nm_table_in_force(table->model, it->param);
-        if (it->name.dimen < it->param->arity ? !data->fallback.span.source : !nm_given(it->param, it->name.key))
-            give(table, it, &cell, data, true);
+    for (errand job = {table, 0, before_data, 0}; job.column < table->columns.count; job.column++) {
+        if (before_data) /* the value may never be needed, so a bad one is only its row's trouble */
+            try_quietly(fill_gap, &job);
+        else
+            fill_gap(&job);
     }
     table->sheet.cells.count = 0;
 }
 
-typedef struct {
-    nm_model *model;
-    const nm_scenario_column *column;
-    double value;
-} lookup;
-
 static void look_up(void *argument)
 {
-    lookup *job = argument;
-    job->value = nm_value_of(job->model, job->column->param, job->column->name.key, job->column->heading.span);
+    errand *job = argument;
+    const nm_scenario_column *it = &job->table->columns.at[job->column];
+    if (it->name.dimen == it->param->arity)
+        job->value = nm_value_of(job->table->model, it->param, it->name.key, it->heading.span);
 }
 
 double nm_scenarios_value(nm_scenarios *table, int32_t column)
 {
-    nm_context *context = &table->model->context;
     const nm_cell cell = cell_in(table, column);
-    lookup job = {table->model, &table->columns.at[column], NAN};
+    errand job = {.table = table, .column = column, .value = NAN};
     if (cell.length)
         return nm_cell_value(&table->sheet, &cell);
-    context->muted++;
-    if (job.column->name.dimen == job.column->param->arity)
-        nm_try(context, look_up, &job);
-    context->muted--;
+    try_quietly(look_up, &job);
     return job.value;
 }

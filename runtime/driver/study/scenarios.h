@@ -52,8 +52,9 @@ const char *nm_scenarios_seek(nm_scenarios *table, int32_t offset, int32_t numbe
 void nm_scenarios_apply(nm_scenarios *table);
 
 /* Gives the first row's values to the params that have no other, so that there is a base case to solve.
+ * Before the data are read, that can be done only for whole params, as defaults; so it is done again at each solve.
  * It leaves the table at no row. */
-void nm_scenarios_fill_gaps(nm_scenarios *table);
+void nm_scenarios_fill_gaps(nm_scenarios *table, bool before_data);
 
 /* What a numeric column's param is worth in the row that was applied, or in the base case; NaN if not one number. */
 bool nm_is_numeric_column(const nm_scenario_column *column);

@@ -1,4 +1,5 @@
 /* runtime/driver/study/solving.c: the solves of a script, with their log and their results. */
+#include "dsl/data.h"
 #include "dsl/diagnostic.h"
 #include "runtime/driver/report.h"
 #include "runtime/driver/study/answer.h"
@@ -153,7 +154,7 @@ static void set_start(solving *run)
 {
     nm_model *model = &run->session->model;
     if (run->table)
-        nm_scenarios_fill_gaps(run->table);
+        nm_scenarios_fill_gaps(run->table, false);
     if (run->solves == 1 && run->session->arguments.start)
         load_start(run);
     if (run->table) {
@@ -252,7 +253,10 @@ void nm_session_solve(nm_session *session)
     if (run.table)
         nm_scenarios_read(&table, &session->model, arguments->scenarios, &run.agenda.rows);
     nm_session_open_outputs(session);
-    nm_model_run(&session->model, &(nm_host){&run, solve, say});
+    nm_model_begin(&session->model);
+    if (run.table)
+        nm_scenarios_fill_gaps(&table, true);
+    nm_model_proceed(&session->model, &(nm_host){&run, solve, say});
     if (run.table && run.stopped) {
         nm_session_say(session, "The run ended before any scenario was solved.\n");
         return;

@@ -46,7 +46,7 @@ static bool skip_solve(void *self)
     const nm_agenda *agenda = it->worker->agenda;
     nm_replica *replica = it->replica;
     const bool last = ++replica->solves == agenda->solves;
-    nm_scenarios_fill_gaps(&replica->table);
+    nm_scenarios_fill_gaps(&replica->table, false);
     if (replica == &it->worker->base)
         nm_journal_replay(&replica->model, &agenda->journal, &replica->replayed, last);
     else
@@ -66,6 +66,7 @@ static void load(const job *it)
     nm_inputs_reload(&agenda->inputs, model, agenda->arguments);
     nm_scenarios_reopen(&it->replica->table, model, agenda->file, agenda->layout);
     nm_model_begin(model);
+    nm_scenarios_fill_gaps(&it->replica->table, true);
 }
 
 static void prepare_base(void *argument)
