@@ -119,6 +119,8 @@ static void a_long_log_keeps_its_ends(void)
             sound &= trace.iterations[i] == i * trace.iterations[1];
         CU_ASSERT_FATAL(sound);
     }
+    nm_trace_add(&trace, &(nm_progress){.iteration = 1, .residual = 100}); /* of a second attempt */
+    ASSERT_CLOSE(trace.iterations[trace.count - 1], 5000, 0);
 }
 
 static void numbers_are_readable(void)

@@ -1,12 +1,13 @@
 #include "runtime/driver/study/chart.h"
 
 #include "dsl/atom.h"
+#include "dsl/output.h"
 
 #include <math.h>
 
 enum {
     HEIGHT = 250,
-    LEFT = 62,
+
     RIGHT = NM_CHART_WIDTH - 18,
     TOP = 12,
     BOTTOM = HEIGHT - 42,
@@ -66,6 +67,16 @@ static nm_numeral tick_text(const axis *it, double tick)
     return nm_rounded(tick, tick == 0 ? 1 : 2 + (int)log10(fabs(tick) / it->step));
 }
 
+static nm_numeral height_text(const nm_series *series, const axis *up, double tick)
+{
+    return series->logarithmic ? nm_rounded(pow(10, tick), 1) : tick_text(up, tick);
+}
+
+double nm_label_room(const char *text, int most)
+{
+    return NM_LETTER_WIDTH * fmin(nm_text_width(text), most + 1);
+}
+
 void nm_chart_label(nm_html page, double x, double y, const char *anchor, const char *text, int most)
 {
     nm_html_add(page, "<text x=\"%.1f\" y=\"%.1f\" text-anchor=\"%s\">", x, y, anchor);
@@ -86,9 +97,9 @@ static void draw_axes(nm_html page, const nm_series *series, const axis *across,
 {
     double tick;
     for (int k = 0; !isnan(tick = tick_of(up, k)); k++) {
-        nm_html_add(page, "<path class=\"grid\" d=\"M%d %.1fH%d\"/>", LEFT, place(up, tick), RIGHT);
-        nm_chart_label(page, LEFT - 7, place(up, tick) + 4, "end",
-                       (series->logarithmic ? nm_rounded(pow(10, tick), 1) : tick_text(up, tick)).text, NM_NAME_WIDTH);
+        nm_html_add(page, "<path class=\"grid\" d=\"M%.0f %.1fH%d\"/>", across->from, place(up, tick), RIGHT);
+        nm_chart_label(page, across->from - 7, place(up, tick) + 4, "end", height_text(series, up, tick).text,
+                       NM_NAME_WIDTH);
     }
     for (int k = 0; !series->first && !isnan(tick = tick_of(across, k)); k++) {
         nm_numeral text = tick_text(across, tick);
@@ -97,13 +108,13 @@ static void draw_axes(nm_html page, const nm_series *series, const axis *across,
                        across->step >= 1 && fabs(tick) < 1e4 ? nm_label_of(page.context, tick, &text) : text.text,
                        NM_NAME_WIDTH);
     }
-    nm_html_add(page, "<path class=\"axis\" d=\"M%d %dH%d\"/>", LEFT, BOTTOM, RIGHT);
+    nm_html_add(page, "<path class=\"axis\" d=\"M%.0f %dH%d\"/>", across->from, BOTTOM, RIGHT);
     if (series->first) {
-        nm_chart_label(page, LEFT, BOTTOM + 17, "start", series->first, 28);
+        nm_chart_label(page, across->from, BOTTOM + 17, "start", series->first, 28);
         nm_chart_label(page, RIGHT, BOTTOM + 17, "end", series->last, 28);
     }
     if (series->x_title)
-        nm_chart_label(page, (LEFT + RIGHT) / 2.0, HEIGHT - 6, "middle", series->x_title, NM_NAME_WIDTH);
+        nm_chart_label(page, (across->from + RIGHT) / 2, HEIGHT - 6, "middle", series->x_title, NM_NAME_WIDTH);
 }
 
 static bool has_point(const nm_series *series, int32_t i)
@@ -131,7 +142,7 @@ static void draw_line(nm_html page, const nm_series *series, const axis *across,
 
 void nm_chart_series(nm_html page, const nm_series *series)
 {
-    axis across = {INFINITY, -INFINITY, 0, LEFT, RIGHT}, up = {INFINITY, -INFINITY, 0, BOTTOM, TOP};
+    axis across = {INFINITY, -INFINITY, 0, 0, RIGHT}, up = {INFINITY, -INFINITY, 0, BOTTOM, TOP};
     bool whole = true;
     for (int32_t i = 0; i < series->count; i++) {
         include(&across, has_point(series, i) ? series->x[i] : NAN);
@@ -143,6 +154,9 @@ void nm_chart_series(nm_html page, const nm_series *series)
     include(&up, series->reference);
     settle(&across, false, whole);
     settle(&up, true, series->logarithmic);
+    for (int k = 0; !isnan(tick_of(&up, k)); k++)
+        across.from =
+            fmax(across.from, ceil(nm_label_room(height_text(series, &up, tick_of(&up, k)).text, NM_NAME_WIDTH)) + 14);
     nm_html_add(page, "<svg role=\"img\" viewBox=\"0 0 %d %d\">", NM_CHART_WIDTH, HEIGHT);
     draw_axes(page, series, &across, &up);
     if (!series->scattered)
@@ -155,32 +169,32 @@ void nm_chart_series(nm_html page, const nm_series *series)
     if (is_plottable(series->reference)) {
         const double y = place(&up, series->reference);
         nm_html_add(page,
-                    "<path class=\"mark\" d=\"M%d %.1fH%d\"/><text class=\"marked\" x=\"%d\" y=\"%.1f\">%s</text>",
-                    LEFT, y, RIGHT, LEFT + 4, y < TOP + 12 ? y + 13 : y - 5, series->reference_name);
+                    "<path class=\"mark\" d=\"M%.0f %.1fH%d\"/><text class=\"marked\" x=\"%.0f\" y=\"%.1f\">%s</text>",
+                    across.from, y, RIGHT, across.from + 4, y < TOP + 12 ? y + 13 : y - 5, series->reference_name);
     }
     nm_html_add(page, "</svg>\n");
 }
 
 void nm_chart_bars(nm_html page, int32_t count, const char *const *labels, const double *values, double base)
 {
-    enum { ROW = 24, LABEL_WIDTH = 20, VALUE_ROOM = 70 };
-    size_t longest = 0;
-    axis across = {0};
+    enum { ROW = 24, LABEL_WIDTH = 20, MARK_ROOM = 70 };
+    axis across = {.to = NM_CHART_WIDTH};
     include(&across, base);
     for (int32_t i = 0; i < count; i++) {
         include(&across, values[i]);
-        longest = strlen(labels[i]) > longest ? strlen(labels[i]) : longest;
+        across.from = fmax(across.from, nm_label_room(labels[i], LABEL_WIDTH) + 14);
+        across.to =
+            fmin(across.to,
+                 NM_CHART_WIDTH - fmax(MARK_ROOM, nm_label_room(nm_rounded(values[i], 5).text, NM_NAME_WIDTH) + 10));
     }
-    const double margin = 14 + 6.6 * fmin((double)longest, LABEL_WIDTH + 1), scale = fmax(-across.low, across.high);
-    across.from = margin;
-    across.to = NM_CHART_WIDTH - VALUE_ROOM;
+    const double scale = fmax(-across.low, across.high);
     across.high += across.high == across.low;
     nm_html_add(page, "<svg role=\"img\" viewBox=\"0 0 %d %d\">", NM_CHART_WIDTH,
                 count * ROW + (is_plottable(base) ? 20 : 2));
     for (int32_t i = 0; i < count; i++) {
         const double value = is_plottable(values[i]) ? nm_denoised(values[i], scale) : 0;
         const double zero = place(&across, 0), end = place(&across, value);
-        nm_chart_label(page, margin - 8, i * ROW + 16, "end", labels[i], LABEL_WIDTH);
+        nm_chart_label(page, across.from - 8, i * ROW + 16, "end", labels[i], LABEL_WIDTH);
         nm_html_add(page, "<rect class=\"bar\" x=\"%.1f\" y=\"%d\" width=\"%.1f\" height=\"%d\" rx=\"2\"/>",
                     fmin(zero, end), i * ROW + 4, fabs(end - zero), ROW - 8);
         nm_chart_label(page, NM_CHART_WIDTH - 1, i * ROW + 16, "end",
@@ -191,7 +205,7 @@ void nm_chart_bars(nm_html page, int32_t count, const char *const *labels, const
         nm_html_add(
             page,
             "<path class=\"mark\" d=\"M%.1f 0v%d\"/><text class=\"marked\" x=\"%.1f\" y=\"%d\" text-anchor=\"middle\">base case %s</text>",
-            place(&across, base), count * ROW + 3, fmax(place(&across, base), VALUE_ROOM), count * ROW + 15,
+            place(&across, base), count * ROW + 3, fmax(place(&across, base), MARK_ROOM), count * ROW + 15,
             nm_rounded(nm_denoised(base, scale), 5).text);
     nm_html_add(page, "</svg>\n");
 }

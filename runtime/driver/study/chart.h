@@ -25,9 +25,13 @@ void nm_chart_heat_map(nm_html page, const nm_set *pairs, const double *values);
 /* A label that is escaped and cut short. `anchor` is "start", "middle" or "end". */
 void nm_chart_label(nm_html page, double x, double y, const char *anchor, const char *text, int most);
 
+/* About how wide such a label is, in the units of a chart. */
+double nm_label_room(const char *text, int most);
+
 /* A member of a set as a label; a number is written to `room`. */
 const char *nm_label_of(const nm_context *context, double atom, nm_numeral *room);
 
 enum { NM_CHART_WIDTH = 480 };
+#define NM_LETTER_WIDTH 6.6
 
 #endif

@@ -144,10 +144,10 @@ static const char *label_at(const map *it, const side *along, int64_t position, 
 static double widest_label(const map *it, const side *along)
 {
     nm_numeral room;
-    size_t longest = 0;
-    for (int64_t i = 0; i < along->members->count && longest <= LABEL_WIDTH; i++)
-        longest = strlen(label_at(it, along, i, &room)) > longest ? strlen(label_at(it, along, i, &room)) : longest;
-    return 6.6 * fmin((double)longest, LABEL_WIDTH + 1);
+    double widest = 0;
+    for (int64_t i = 0; i < along->members->count; i++)
+        widest = fmax(widest, nm_label_room(label_at(it, along, i, &room), LABEL_WIDTH));
+    return widest;
 }
 
 /* Every member if there is room, else evenly spaced ones from the first to the last. */
@@ -157,7 +157,7 @@ static void draw_labels(const map *it, const side *along)
     const int64_t count = along->members->count;
     const double length = along->blocks * along->step, needed = down ? 14 : fmin(widest_label(it, along) + 8, 48);
     const int64_t shown = (double)count * needed <= length ? count : count < 5 ? count : 5;
-    const int most = down ? LABEL_WIDTH : (int)(length / (double)shown / 6.6);
+    const int most = down ? LABEL_WIDTH : (int)(length / (double)shown / NM_LETTER_WIDTH);
     for (int64_t k = 0; k < shown; k++) {
         nm_numeral room;
         const int64_t position = shown > 1 ? k * (count - 1) / (shown - 1) : 0;

@@ -58,7 +58,9 @@ void nm_trace_add(nm_trace *trace, const nm_progress *line)
     }
     /* A line between two of the sample is kept only until the next comes. */
     const long stride = 1L << trace->doublings, at = (trace->lines++ + stride - 1) / stride;
-    trace->iterations[at] = (double)line->iteration;
+    trace->earlier += line->iteration < trace->latest ? trace->latest : 0;
+    trace->latest = line->iteration;
+    trace->iterations[at] = (double)(trace->earlier + line->iteration);
     trace->residuals[at] = log10(fmax(line->residual, LEAST_RESIDUAL));
     trace->count = (int32_t)at + 1;
 }

@@ -12,7 +12,7 @@ enum { NM_TRACE_POINTS = 400 };
 typedef struct {
     double iterations[NM_TRACE_POINTS + 1], residuals[NM_TRACE_POINTS + 1];
     int32_t count, doublings;
-    long lines;
+    long lines, latest, earlier; /* iterations: of the solver's present attempt, and of those before it */
 } nm_trace;
 
 void nm_trace_add(nm_trace *trace, const nm_progress *line);
