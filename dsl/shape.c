@@ -39,14 +39,36 @@ static uint32_t combine(nm_shape *shape, const nm_step *step, const uint32_t *ar
     return about->curvature == NM_FLAT ? 0 : a | b;
 }
 
+/* The degree of a step's result as a polynomial, or 3 for any that is higher or none. */
+static int degree_of(const nm_step *step, const int *args)
+{
+    switch (step->op) {
+    case NM_OP_CONSTANT:
+    case NM_OP_DATUM: return 0;
+    case NM_OP_INPUT: return 1;
+    case NM_OP_NEG: return args[0];
+    case NM_OP_ADD:
+    case NM_OP_SUB: return args[0] > args[1] ? args[0] : args[1];
+    case NM_OP_MUL: return args[0] + args[1] > 2 ? 3 : args[0] + args[1];
+    case NM_OP_DIV: return args[1] ? 3 : args[0];
+    case NM_OP_POW: return step[-1].op == NM_OP_CONSTANT && step[-1].value == 2 && args[0] < 2 ? 2 * args[0] : 3;
+    default: return 3;
+    }
+}
+
 void nm_shape_finish(nm_context *context, nm_shape *shape)
 {
     uint32_t stack[NM_MAX_STEPS] = {0};
+    int degrees[NM_MAX_STEPS] = {0};
     nm_text key = {0};
     for (int i = 0, top = 0; i < shape->step_count; i++, top++) {
-        top -= nm_operator_of(shape->steps[i].op)->arity;
+        const nm_op op = shape->steps[i].op;
+        top -= nm_operator_of(op)->arity;
         stack[top] = combine(shape, &shape->steps[i], stack + top);
+        degrees[top] = degree_of(&shape->steps[i], degrees + top);
+        shape->branches |= op > NM_OP_POW && op < NM_OP_CONSTANT && nm_operator_of(op)->curvature != NM_CURVED;
     }
+    shape->quadratic = degrees[0] <= 2;
     nm_spell_steps(context, &key, shape->steps, shape->step_count);
     nm_text_add(context, &key, " |");
     for (int i = 0; i < shape->input_count; i++) {
@@ -61,12 +83,4 @@ bool nm_shape_is_kink(const nm_shape *shape)
     const nm_op op = shape->steps[shape->step_count - 1].op;
     return (op == NM_OP_ABS || op == NM_OP_MIN || op == NM_OP_MAX) && !shape->slope &&
            shape->input_count == nm_operator_of(op)->arity && shape->step_count == shape->input_count + 1;
-}
-
-bool nm_shape_branches(const nm_shape *shape)
-{
-    for (const nm_step *step = shape->steps; step < shape->steps + shape->step_count; step++)
-        if (step->op > NM_OP_POW && step->op < NM_OP_CONSTANT && nm_operator_of(step->op)->curvature != NM_CURVED)
-            return true;
-    return false;
 }

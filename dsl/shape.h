@@ -22,6 +22,8 @@ typedef struct nm_shape {
     int step_count, input_count, datum_count;
     uint32_t curved[NM_MAX_INPUTS]; /* bit j <= i of curved[i]: d2/dxi dxj may be nonzero */
     int pair_count;                 /* of such bits */
+    bool branches;                  /* its value or its slope can jump */
+    bool quadratic;                 /* a polynomial of degree 2 at most */
     const char *key;
 
     /* A slope stands for its last input times the derivative of the steps by input `slope - 1`. It has no
@@ -41,13 +43,10 @@ typedef struct nm_shape {
 /* Appends the steps as text, such as "x0 neg p0 / exp". */
 void nm_spell_steps(nm_context *context, nm_text *text, const nm_step *steps, int count);
 
-/* Sets `curved`, `pair_count` and `key` from the steps. */
+/* Sets `curved`, `pair_count`, `branches`, `quadratic` and `key` from the steps. */
 void nm_shape_finish(nm_context *context, nm_shape *shape);
 
 /* Whether the shape is just abs, min or max of its inputs. */
 bool nm_shape_is_kink(const nm_shape *shape);
-
-/* Whether its value or its slope can jump. */
-bool nm_shape_branches(const nm_shape *shape);
 
 #endif

@@ -5,6 +5,7 @@
  *
  * At a kink the second side has a share t in the slope, where 0 <= t <= 1 complements the first side's lead. */
 #include "dsl/diagnostic.h"
+#include "runtime/driver/interpret.h"
 #include "runtime/driver/rewrite.h"
 #include "runtime/driver/solution.h"
 
@@ -24,7 +25,8 @@ typedef struct {
 
 typedef struct {
     nm_rewrite *rewrite;
-    multiple *adjoint; /* by written slot: in the party at hand; variables' accumulate */
+    multiple *adjoint;    /* by written slot: in the party at hand; variables' accumulate */
+    const double *origin; /* zero, by written slot */
     use *uses;
     nm_csc uses_by_entry;
     nm_index one;
@@ -124,15 +126,23 @@ static multiple end_sum(sweep *job)
     return sum;
 }
 
-/* The slopes of x0 * x1 and of x0^2 are multiples of an input, given here by its number. Others have the scale 0. */
-static multiple linear_slope(const nm_shape *shape, int by)
+static bool is_curved(const nm_shape *shape, int i, int j)
 {
-    const nm_step *steps = shape->steps;
-    if (shape->step_count != 3 || steps[0].op != NM_OP_INPUT)
-        return (multiple){0, -1};
-    if (steps[2].op == NM_OP_MUL && shape->input_count == 2)
-        return (multiple){1, 1 - by};
-    return (multiple){steps[2].op == NM_OP_POW && steps[1].op == NM_OP_CONSTANT && steps[1].value == 2 ? 2 : 0, 0};
+    return (i > j ? shape->curved[i] >> j : shape->curved[j] >> i) & 1;
+}
+
+/* A quadratic's slope is linear, with the coefficients that it has at the origin. */
+static void add_linear_slope(sweep *job, use it, const int *inputs, double weight)
+{
+    const nm_shape *shape = it.batch->shape;
+    double constant = NAN, coefficient;
+    for (int i = 0; i < shape->input_count; i++) {
+        if (!is_curved(shape, i, it.input) && !(i == shape->input_count - 1 && isnan(constant)))
+            continue;
+        nm_interpret_derivatives(shape, &it.batch->terms, it.term, job->origin, it.input, i, &constant, &coefficient);
+        add_part(job, weight * coefficient, job->rewrite->image[inputs[i]]);
+    }
+    add_part(job, weight * constant, -1);
 }
 
 /* An input that the slope does not depend on is left out, to keep the Jacobian sparse. */
@@ -141,17 +151,13 @@ static void add_slope(sweep *job, use it, multiple adjoint)
     const nm_shape *shape = it.batch->shape;
     const int *slots = it.batch->terms.slots + (size_t)it.term * (size_t)(shape->input_count + 1) + 1;
     const double *data = it.batch->terms.data + (size_t)it.term * (size_t)(shape->datum_count + 1);
-    const multiple linear = linear_slope(shape, it.input);
-    if (linear.scale != 0 && adjoint.slot < 0) {
-        add_part(job, linear.scale * adjoint.scale * data[0], job->rewrite->image[slots[linear.slot]]);
+    nm_index inputs[NM_MAX_INPUTS];
+    if (shape->quadratic && adjoint.slot < 0) {
+        add_linear_slope(job, it, slots, adjoint.scale * data[0]);
         return;
     }
-    const bool branches = nm_shape_branches(shape);
-    nm_index inputs[NM_MAX_INPUTS];
-    for (int i = 0; i < shape->input_count; i++) {
-        const bool curved = (i > it.input ? shape->curved[i] >> it.input : shape->curved[it.input] >> i) & 1;
-        inputs[i] = curved || branches ? job->rewrite->image[slots[i]] : job->one;
-    }
+    for (int i = 0; i < shape->input_count; i++)
+        inputs[i] = shape->branches || is_curved(shape, i, it.input) ? job->rewrite->image[slots[i]] : job->one;
     inputs[shape->input_count] = adjoint.slot < 0 ? job->one : adjoint.slot;
     add_term(job, &shape->slopes[it.input], adjoint.scale * data[0], inputs, data + 1);
 }
@@ -290,6 +296,7 @@ void nm_add_conditions(nm_rewrite *rewrite)
     const nm_instance *written = rewrite->written;
     sweep job = {.rewrite = rewrite, .first = {0, -1}};
     job.adjoint = nm_arena_alloc(&rewrite->arena, (size_t)nm_slot_count(written), sizeof *job.adjoint);
+    job.origin = nm_new_doubles(&rewrite->arena, nm_slot_count(written));
     index_uses(&job);
     nm_require_memory(&written->model->context, !rewrite->arena.failed);
     nm_rewrite_linear(rewrite, 1, -1);

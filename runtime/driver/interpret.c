@@ -163,6 +163,14 @@ void nm_interpret_second(const nm_shape *shape, const normap_terms *terms, const
     }
 }
 
+void nm_interpret_derivatives(const nm_shape *shape, const normap_terms *terms, int term, const double *value, int i,
+                              int j, double *by_i, double *by_both)
+{
+    const jet result = run(shape, terms, term, value, i, j);
+    *by_i = result.by_i;
+    *by_both = result.by_both;
+}
+
 nm_fault nm_interpret_fault(const nm_shape *shape, const normap_terms *terms, int term, const double *value)
 {
     nm_fault fault = {0};

@@ -13,6 +13,10 @@ void nm_interpret_first(const nm_shape *shape, const normap_terms *terms, double
 void nm_interpret_second(const nm_shape *shape, const normap_terms *terms, const double *value, const double *adjoint,
                          double *hessian);
 
+/* One term's derivative by input i, and that one's by input j, without the weight. */
+void nm_interpret_derivatives(const nm_shape *shape, const normap_terms *terms, int term, const double *value, int i,
+                              int j, double *by_i, double *by_both);
+
 /* The first operation whose value, or else slope, is not finite although its arguments' are. */
 typedef struct {
     bool found, in_slope;

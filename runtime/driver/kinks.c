@@ -52,7 +52,7 @@ static void survey_terms(const survey *job, nm_kink *found)
             job->terms[batch->terms.slots[term * ((size_t)batch->shape->input_count + 1)] - tape->variables]++;
     for (const nm_batch *batch = tape->batches; batch < end; batch++) {
         const bool kinked = nm_shape_is_kink(batch->shape);
-        const uint8_t place = EITHER_WAY | ENCLOSED | (nm_shape_branches(batch->shape) && !kinked ? GUARDED : 0);
+        const uint8_t place = EITHER_WAY | ENCLOSED | (batch->shape->branches && !kinked ? GUARDED : 0);
         const size_t width = (size_t)batch->shape->input_count + 1;
         for (size_t term = 0; term < (size_t)batch->terms.count; term++) {
             const bool kink = kinked && is_whole_node(job, batch, term);
