@@ -243,7 +243,7 @@ static bool widen(interior *it)
     nm_copy(work->n, work->now.z, work->trial.z);
     const double mu = WIDENING * mean_product(it, 0);
     for (nm_index i = 0; i < work->n; i++) {
-        const side *s = &it->sides[isinf(it->sides[0].bound[i])];
+        const side *s = &it->sides[isfinite(it->sides[0].bound[i]) ? 0 : 1];
         if (isfinite(it->sides[0].bound[i]) != isfinite(it->sides[1].bound[i]))
             work->trial.z[i] =
                 s->bound[i] + s->sign * nm_max(gap_at(s, work->now.z, i),
