@@ -79,9 +79,8 @@ int main(int argc, char **argv)
     Urhsx = M1alloc((size_t)(n_con + 1) * sizeof(real));
     pfgh_read(file, ASL_findgroups);
     const fint curved = sphsetup(-1, 1, n_con > 0, 1);
-    IpoptProblem problem =
-        CreateIpoptProblem(n_var, LUv, Uvx, n_con, n_con ? LUrhs : NULL, n_con ? Urhsx : NULL, nzc, curved, 0,
-                           objective, n_con ? constraints : NULL, gradient, n_con ? jacobian : NULL, hessian);
+    IpoptProblem problem = CreateIpoptProblem(n_var, LUv, Uvx, n_con, n_con ? LUrhs : NULL, n_con ? Urhsx : NULL, nzc,
+                                              curved, 0, objective, constraints, gradient, jacobian, hessian);
     double value = 0;
     AddIpoptNumOption(problem, "tol", strtod(argv[2], NULL));
     AddIpoptStrOption(problem, "mu_strategy", argv[3]);
