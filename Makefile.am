@@ -10,7 +10,7 @@ noinst_LIBRARIES = libcompiler.a
 libruntime_a_SOURCES =
 BUILT_SOURCES =
 CLEANFILES = $(BUILT_SOURCES)
-EXTRA_DIST = bootstrap LICENSE README.md docs models
+EXTRA_DIST = bootstrap LICENSE README.md docs examples models
 
 include dsl/Makefile.inc
 include sparse/Makefile.inc
@@ -19,4 +19,5 @@ include runtime/driver/Makefile.inc
 include runtime/driver/study/Makefile.inc
 include compiler/Makefile.inc
 include compiler/ampl/Makefile.inc
+include package/Makefile.inc
 include tests/Makefile.inc

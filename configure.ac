@@ -11,6 +11,10 @@ AC_PROG_CC
 AM_PROG_AR
 AC_PROG_RANLIB
 AC_PROG_SED
+AC_PROG_LN_S
+AC_CHECK_TOOL([LD], [ld])
+AC_CHECK_TOOL([OBJCOPY], [objcopy])
+AS_IF([test -z "$LD" || test -z "$OBJCOPY"], [AC_MSG_ERROR([ld and objcopy from binutils are needed])])
 PKG_PROG_PKG_CONFIG
 
 AC_CHECK_PROGS([FLEX], [flex])

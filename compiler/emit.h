@@ -14,6 +14,9 @@ typedef struct {
 void nm_emit_source(nm_model *model, nm_emission how, nm_text *out);
 void nm_emit_header(nm_model *model, nm_emission how, nm_text *out);
 
+/* How many of the context's sources are files; the rest are settings. */
+int nm_file_count(const nm_model *model);
+
 /* An identifier from the last part of a path. */
 const char *nm_prefix_for(nm_context *context, const char *path);
 

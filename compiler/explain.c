@@ -21,14 +21,13 @@ typedef struct {
 
 static const char *added_name(explanation *job, const nm_instance *instance, nm_index j, int *counts)
 {
-    static const char *const suffixes[] = {"dual", "lower_dual", "upper_dual", "kink", "share"};
     const nm_added added = instance->added.at[j - instance->variable_count + instance->added.count];
     nm_text name = {0};
     if (added.role >= NM_KINK_OF || j < job->first_dual) {
-        nm_text_format(job->context, &name, "_%s%d", suffixes[added.role], ++counts[added.role]);
+        nm_text_format(job->context, &name, "_%s%d", nm_role_name(added.role), ++counts[added.role]);
     } else {
         nm_spell_instance(instance->model, &name, added.member);
-        nm_text_format(job->context, &name, ".%s", suffixes[added.role]);
+        nm_text_format(job->context, &name, ".%s", nm_role_name(added.role));
     }
     return name.data;
 }

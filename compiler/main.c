@@ -2,13 +2,11 @@
 #include "compiler/ampl/protocol.h"
 #include "compiler/cache.h"
 #include "compiler/check.h"
-#include "compiler/emit.h"
 #include "compiler/export.h"
-#include "compiler/toolchain.h"
+#include "compiler/products.h"
 #include "config.h"
 #include "dsl/diagnostic.h"
 
-#include <errno.h>
 #include <string.h>
 
 static const char usage[] =
@@ -40,39 +38,14 @@ static void check(nm_session *session)
     nm_check(session);
 }
 
-static void build(nm_session *session)
-{
-    const char *output = session->arguments.output;
-    nm_model_try_data(&session->model);
-    nm_session_protect_inputs(session, output);
-    nm_emit_source(&session->model, (nm_emission){"model", true, true}, &session->text);
-    nm_build_executable(session, &session->text, output);
-}
-
-static void emit(nm_session *session)
-{
-    nm_context *context = &session->model.context;
-    const nm_emission how = {nm_prefix_for(context, session->arguments.output), true, session->arguments.with_main};
-    nm_model_try_data(&session->model);
-    for (int header = 0; header < 2; header++) {
-        nm_text path = {0};
-        nm_text_format(context, &path, "%s.%c", session->arguments.output, header ? 'h' : 'c');
-        nm_session_protect_inputs(session, path.data);
-        nm_text_clear(context, &session->text);
-        (header ? nm_emit_header : nm_emit_source)(&session->model, how, &session->text);
-        if (!nm_write_whole_file(path.data, session->text.data, session->text.length))
-            nm_session_abort(session, "cannot write '%s': %s", path.data, strerror(errno));
-    }
-}
-
 static const struct {
     const char *name;
     nm_command command;
     void (*run)(nm_session *session);
 } commands[] = {{"solve", NM_SOLVING, solve},
                 {"check", NM_CHECKING, check},
-                {"build", NM_BUILDING, build},
-                {"emit", NM_EMITTING, emit},
+                {"build", NM_BUILDING, nm_build},
+                {"emit", NM_EMITTING, nm_emit},
                 {"export", NM_EXPORTING, nm_export}};
 
 enum { COMMAND_COUNT = sizeof commands / sizeof *commands };

@@ -42,7 +42,7 @@ static inline bool nm_same_atom(double a, double b)
 
 double nm_intern(nm_context *context, const char *bytes, size_t length);
 
-/* Reads the whole of `bytes` as a number such as -1.5, 1D+3 or Infinity, whatever the locale. */
+/* numeral.c. Reads the whole of `bytes` as a number such as -1.5, 1D+3 or Infinity, whatever the locale. */
 bool nm_parse_number(const char *bytes, size_t length, double *value);
 
 /* Writes the shortest decimal that reads back as `value`, and returns its length. */

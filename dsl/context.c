@@ -127,7 +127,7 @@ void *nm_grow(nm_context *context, void *memory, int32_t *capacity, size_t size)
 {
     if (*capacity > INT32_MAX / 2)
         exhausted(context);
-    const int32_t larger = *capacity ? 2 * *capacity : 4;
+    const int32_t larger = *capacity ? 2 * *capacity : size <= 16 ? 16 : 4;
     void *grown = nm_resize(context, memory, (size_t)larger, size);
     *capacity = larger;
     return grown;

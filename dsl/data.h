@@ -25,11 +25,4 @@ void nm_require_number(nm_model *model, const nm_symbol *symbol, const double *k
 nm_symbol *nm_param_named(nm_model *model, const nm_cell *cell, nm_symbol **rival);
 nm_symbol *nm_heading_param(nm_model *model, const nm_cell *heading);
 
-/* script.c: the two halves of nm_model_run. The first puts the settings and an executable's data in force. */
-void nm_model_begin(nm_model *model);
-void nm_model_proceed(nm_model *model, const nm_host *host);
-
-/* script.c: fails if the data break a restriction or a check, as a solve would. */
-void nm_model_check(nm_model *model);
-
 #endif

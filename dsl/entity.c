@@ -148,9 +148,9 @@ nm_entry *nm_table_entry(nm_model *model, nm_table *table, const double *key, nm
 static const nm_entry *look_up(const nm_table *table, const double *key)
 {
     const int64_t position = table ? nm_set_find(table->keys, key) : -1;
-    return position >= 0                          ? &table->entries.at[position]
-           : table && table->fallback.span.source ? &table->fallback
-                                                  : NULL;
+    return position >= 0 && table->entries.at[position].span.source ? &table->entries.at[position]
+           : table && table->fallback.span.source                   ? &table->fallback
+                                                                    : NULL;
 }
 
 const nm_entry *nm_given(const nm_symbol *symbol, const double *key)

@@ -216,13 +216,13 @@ static void keep_names(nm_instance *instance, nm_symbol *symbol)
                     (nm_named_slot){{symbol, position}, slots[position] - 1});
 }
 
-void nm_instance_build(nm_instance *instance, nm_model *model)
+static void build(void *argument)
 {
+    building *job = argument;
+    nm_instance *instance = job->instance;
+    nm_model *model = instance->model;
     nm_context *context = &model->context;
-    building job = {.expander = {.instance = instance}, .instance = instance};
-    *instance = (nm_instance){.model = model, .kind = NM_KIND_SYSTEM, .objective = -1};
-    model->expansions++;
-    for_each_declaration(&job, count_members);
+    for_each_declaration(job, count_members);
     const size_t variables = (size_t)instance->variable_count;
     instance->start = nm_alloc(context, variables, sizeof(double));
     instance->lower = nm_alloc(context, variables, sizeof(double));
@@ -230,41 +230,53 @@ void nm_instance_build(nm_instance *instance, nm_model *model)
     instance->fixed = nm_alloc(context, variables, sizeof(bool));
     instance->terms = nm_alloc(context, (size_t)model->shapes.count, sizeof *instance->terms);
     NM_PUSH(context, instance->linear_starts, 0);
-    for_each_declaration(&job, build_members);
+    for_each_declaration(job, build_members);
     if (instance->objective >= 0)
         instance->kind = instance->kind == NM_KIND_MCP ? NM_KIND_MPEC : NM_KIND_NLP;
+    for (int32_t i = 0; model->explained && i < model->symbols.count; i++)
+        keep_names(instance, model->symbols.at[i]);
+}
+
+/* A failure leaves nothing behind, so the model may be given other data and built again. */
+void nm_instance_build(nm_instance *instance, nm_model *model)
+{
+    nm_context *context = &model->context;
+    building job = {.expander = {.instance = instance}, .instance = instance};
+    *instance = (nm_instance){.model = model, .kind = NM_KIND_SYSTEM, .objective = -1};
+    model->expansions++;
+    const bool built = nm_try(context, build, &job);
     for (int32_t i = 0; i < model->symbols.count; i++) {
-        if (model->explained)
-            keep_names(instance, model->symbols.at[i]);
         nm_release(context, model->symbols.at[i]->state->slots);
         model->symbols.at[i]->state->slots = NULL;
     }
     nm_release(context, job.expander.entries.at);
     nm_release(context, job.expander.terms.at);
+    if (built)
+        return;
+    nm_instance_release(instance);
+    nm_unwind(context);
+}
+
+void nm_instance_release_linear(nm_instance *instance)
+{
+    nm_release(&instance->model->context, instance->linear_starts.at);
+    nm_release(&instance->model->context, instance->linear_slots.at);
+    nm_release(&instance->model->context, instance->coefficients.at);
+    instance->linear_starts = instance->linear_slots = (nm_ints){0};
+    instance->coefficients = (nm_doubles){0};
 }
 
 void nm_instance_release(nm_instance *instance)
 {
     nm_context *context = &instance->model->context;
+    nm_instance_release_linear(instance);
     for (int32_t i = 0; instance->terms && i < instance->model->shapes.count; i++) {
         nm_release(context, instance->terms[i].slots.at);
         nm_release(context, instance->terms[i].data.at);
     }
-    void *const arrays[] = {instance->start,
-                            instance->lower,
-                            instance->upper,
-                            instance->fixed,
-                            instance->families.at,
-                            instance->constants.at,
-                            instance->linear_starts.at,
-                            instance->linear_slots.at,
-                            instance->coefficients.at,
-                            instance->terms,
-                            instance->rows.at,
-                            instance->players.at,
-                            instance->owner,
-                            instance->defined.at,
-                            instance->added.at};
+    void *const arrays[] = {instance->start,       instance->lower,        instance->upper,      instance->fixed,
+                            instance->families.at, instance->constants.at, instance->terms,      instance->rows.at,
+                            instance->players.at,  instance->owner,        instance->defined.at, instance->added.at};
     for (size_t i = 0; i < sizeof arrays / sizeof *arrays; i++)
         nm_release(context, arrays[i]);
 }
@@ -285,6 +297,12 @@ void nm_instance_store(const nm_instance *instance, const double *values)
         row->member.symbol->state->flags[row->member.position] |= NM_HAS_VALUE;
     }
     instance->model->version++;
+}
+
+const char *nm_role_name(nm_role role)
+{
+    static const char *const names[] = {"dual", "lower_dual", "upper_dual", "kink", "share"};
+    return names[role];
 }
 
 nm_member nm_variable_member(const nm_instance *instance, int32_t slot)

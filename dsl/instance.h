@@ -85,6 +85,9 @@ typedef struct nm_instance {
 void nm_instance_build(nm_instance *instance, nm_model *model);
 void nm_instance_release(nm_instance *instance);
 
+/* Frees the nodes' linear parts, once a tape has its copy of them. */
+void nm_instance_release_linear(nm_instance *instance);
+
 /* Gives the model's variables these values, by slot, and its constraints their rows' duals. */
 void nm_instance_store(const nm_instance *instance, const double *values);
 
@@ -95,6 +98,8 @@ static inline int32_t nm_slot_count(const nm_instance *instance)
 
 /* The same pair with its two inequalities exchanged. The row must be mutual. */
 nm_row nm_row_exchanged(nm_row row);
+
+const char *nm_role_name(nm_role role); /* "dual" and so on */
 
 /* An added variable goes by the name of what it serves. */
 nm_member nm_variable_member(const nm_instance *instance, int32_t slot);

@@ -28,6 +28,7 @@ typedef struct {
     nm_ints shape_by_key; /* by the number of the interned key: the shape's number plus one */
     nm_shape *product;    /* x0 * x1, if players' conditions may need it */
     bool explained;       /* instances are to keep the names of defined variables */
+    bool unlifted;        /* they are to be posed in their own variables, however dense that is */
 
     uint64_t version; /* grows with every change of data or variables */
     uint64_t expansions;
@@ -61,6 +62,16 @@ void nm_model_add_slopes(nm_model *model);
 
 /* Runs the program, with a final solve if none has run. */
 void nm_model_run(nm_model *model, const nm_host *host);
+
+/* The two halves of nm_model_run. The first puts the settings and an executable's data in force. */
+void nm_model_begin(nm_model *model);
+void nm_model_proceed(nm_model *model, const nm_host *host);
+
+/* Runs just these statements, in their order, and implies no solve. */
+void nm_model_run_part(nm_model *model, const nm_host *host, const nm_statement *first);
+
+/* Fails if the data break a restriction or a check, as a solve would. */
+void nm_model_check(nm_model *model);
 
 /* Instead of running: applies the data outside loops and branches, to find their errors. */
 void nm_model_try_data(nm_model *model);

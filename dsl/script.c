@@ -268,6 +268,12 @@ void nm_model_run(nm_model *model, const nm_host *host)
     nm_model_proceed(model, host);
 }
 
+void nm_model_run_part(nm_model *model, const nm_host *host, const nm_statement *first)
+{
+    run_statements(&(script){.model = model, .host = host}, first, false);
+    nm_stop_on_errors(&model->context);
+}
+
 void nm_model_check(nm_model *model)
 {
     check_data(&(script){.model = model});

@@ -120,7 +120,12 @@ int32_t nm_set_add(nm_context *context, nm_set *set, const double *tuple, nm_spa
 
 static inline int64_t find_in_range(const nm_set *set, double atom)
 {
-    const double steps = set->step == 1 ? atom - set->first : (atom - set->first) / set->step;
+    if (set->step == 1 && atom >= set->first && atom - set->first < (double)set->count) {
+        const int64_t whole = (int64_t)(atom - set->first);
+        if (set->first + (double)whole == atom)
+            return whole;
+    }
+    const double steps = (atom - set->first) / set->step;
     if (!(steps > -0.5 && steps < (double)set->count - 0.5))
         return -1;
     const int64_t position = (int64_t)(steps + 0.5); // NOLINT(bugprone-incorrect-roundings): steps > -0.5

@@ -105,9 +105,14 @@ static size_t convert(const char *encoding, char *bytes, size_t length, nm_text 
 
 static size_t valid_utf8_prefix(const char *bytes, size_t length)
 {
+    enum { RUN = 16 };
     size_t at = 0;
-    for (int step; at < length && (step = nm_utf8_length(bytes + at, length - at));)
-        at += (size_t)step;
+    for (int step = 1; at < length && step; at += (size_t)step) {
+        unsigned char bits = 0; /* of a whole run, to pass over ASCII quickly */
+        for (int k = 0; length - at >= RUN && k < RUN; k++)
+            bits |= (unsigned char)bytes[at + (size_t)k];
+        step = bits && bits < 0x80 ? RUN : nm_utf8_length(bytes + at, length - at);
+    }
     return at;
 }
 
@@ -140,10 +145,10 @@ static bool decode(nm_context *context, nm_text *raw)
 /* Drops byte-order marks and a final Ctrl-Z, and turns CRLF and CR into LF. */
 static void tidy(nm_text *text)
 {
-    size_t kept = 0;
     if (text->length && text->data[text->length - 1] == '\x1A')
         text->data[--text->length] = '\0';
-    for (size_t at = 0; at < text->length; at++) {
+    size_t kept = strcspn(text->data, "\r\xEF");
+    for (size_t at = kept; at < text->length; at++) {
         const char c = text->data[at];
         if (c == '\xEF' && strncmp(text->data + at, "\xEF\xBB\xBF", 3) == 0)
             at += 2;

@@ -10,13 +10,18 @@ enum { SWEEPS = 2 };
 #define LAST_PENALTY 0.5
 #define MOST_PROXIMAL 1e-3
 
-bool nm_active_set_open(nm_active_set *it, const nm_csc *matrix, nm_box box, nm_monitor *monitor)
+bool nm_active_set_open(nm_active_set *it, const nm_csc *matrix, nm_box box, const double *warm, nm_monitor *monitor)
 {
-    *it = (nm_active_set){.monitor = monitor, .box = box, .solver = nm_block_solver_create(matrix), .changes = box.n};
+    *it = (nm_active_set){.monitor = monitor,
+                          .box = box,
+                          .solver = nm_block_solver_create(matrix, nm_shelf_of(monitor->options)),
+                          .changes = warm ? 0 : box.n};
     it->shift = nm_new_doubles(&it->arena, box.n);
     it->residual = nm_new_doubles(&it->arena, box.n);
     it->held = nm_arena_alloc(&it->arena, (size_t)box.n, 1);
     it->was_held = nm_arena_alloc(&it->arena, (size_t)box.n, 1);
+    for (nm_index i = 0; warm && it->was_held && i < box.n; i++)
+        it->was_held[i] = (signed char)(warm[i] <= box.lower[i] ? -1 : warm[i] >= box.upper[i]);
     return nm_succeeded(monitor, it->solver && !it->arena.failed ? NM_OK : NM_NO_MEMORY);
 }
 

@@ -17,8 +17,9 @@ typedef struct {
     nm_index changes;             /* of the active set, in the latest step */
 } nm_active_set;
 
-/* The matrix has every diagonal entry. It is borrowed, and its values may change between steps. */
-bool nm_active_set_open(nm_active_set *it, const nm_csc *matrix, nm_box box, nm_monitor *monitor);
+/* The matrix has every diagonal entry. It is borrowed, and its values may change between steps. `warm` is
+ * a point whose active set is nearly right, or NULL. */
+bool nm_active_set_open(nm_active_set *it, const nm_csc *matrix, nm_box box, const double *warm, nm_monitor *monitor);
 void nm_active_set_close(nm_active_set *it);
 
 /* For the function f + M (target - z), after nm_block_solver_refresh: finds or guesses which variables

@@ -2,7 +2,7 @@
 #ifndef NM_RUNTIME_MONITOR_H
 #define NM_RUNTIME_MONITOR_H
 
-#include "runtime/problem.h"
+#include "runtime/workspace.h"
 
 enum { NM_LONGEST_MEMORY = 100 };
 

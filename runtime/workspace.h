@@ -5,12 +5,18 @@
 #ifndef NM_RUNTIME_WORKSPACE_H
 #define NM_RUNTIME_WORKSPACE_H
 
-#include "sparse/lu.h"
+#include "runtime/problem.h"
+#include "sparse/shelf.h"
 
 /* All zeros is an empty one. */
 typedef struct nm_workspace {
-    nm_lu *lu;
+    nm_shelf shelf;
 } nm_workspace;
+
+static inline nm_shelf *nm_shelf_of(const nm_options *options)
+{
+    return options->workspace ? &options->workspace->shelf : NULL;
+}
 
 void nm_workspace_close(nm_workspace *workspace); /* leaves it empty */
 

@@ -1,7 +1,15 @@
 #include "sparse/base.h"
 
 #include <stdlib.h>
+#include <string.h>
 #include <sys/mman.h>
+
+/* Small arrays share chunks, unless the sanitizer is to watch the ends of each. */
+#ifdef __SANITIZE_ADDRESS__
+enum { SHARED_CHUNK = 0 };
+#else
+enum { SHARED_CHUNK = 8192 };
+#endif
 
 struct nm_chunk {
     _Alignas(max_align_t) struct nm_chunk *next;
@@ -19,18 +27,52 @@ static void advise_huge_pages(char *memory, size_t bytes)
 #endif
 }
 
-void *nm_arena_alloc(nm_arena *arena, size_t count, size_t size)
+static void *adopt(nm_arena *arena, struct nm_chunk *chunk)
 {
-    const bool representable = count <= (SIZE_MAX / 2) / size;
-    struct nm_chunk *chunk = representable && !arena->failed ? calloc(1, sizeof *chunk + count * size) : NULL;
-    if (!chunk) {
-        arena->failed = true;
+    arena->failed = !chunk;
+    if (!chunk)
         return NULL;
-    }
-    advise_huge_pages((char *)chunk, count * size);
     chunk->next = arena->chunks;
     arena->chunks = chunk;
     return chunk + 1;
+}
+
+static void *carve(nm_arena *arena, size_t bytes)
+{
+    const size_t unit = sizeof(struct nm_chunk), room = (bytes / unit + 1) * unit;
+    if (room > arena->spare_bytes) {
+        arena->spare = adopt(arena, malloc(unit + SHARED_CHUNK));
+        arena->spare_bytes = SHARED_CHUNK;
+    }
+    if (!arena->spare)
+        return NULL;
+    arena->spare += room;
+    arena->spare_bytes -= room;
+    return memset(arena->spare - room, 0, bytes);
+}
+
+static inline void *allocate(nm_arena *arena, size_t count, size_t size, bool zeroed)
+{
+    size_t bytes;
+    if (arena->failed || __builtin_mul_overflow(count, size, &bytes) || bytes > SIZE_MAX / 2)
+        return adopt(arena, NULL);
+    if ((ptrdiff_t)bytes < SHARED_CHUNK / 4)
+        return carve(arena, bytes);
+    char *memory =
+        adopt(arena, zeroed ? calloc(1, sizeof(struct nm_chunk) + bytes) : malloc(sizeof(struct nm_chunk) + bytes));
+    if (memory)
+        advise_huge_pages(memory, bytes);
+    return memory;
+}
+
+void *nm_arena_alloc(nm_arena *arena, size_t count, size_t size)
+{
+    return allocate(arena, count, size, true);
+}
+
+void *nm_arena_room(nm_arena *arena, size_t count, size_t size)
+{
+    return allocate(arena, count, size, false);
 }
 
 void nm_arena_free(nm_arena *arena)

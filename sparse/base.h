@@ -18,10 +18,13 @@ typedef enum {
  * constructor asks for all its arrays and then tests `failed` once. */
 typedef struct {
     struct nm_chunk *chunks;
+    char *spare; /* the unused end of the newest chunk of small arrays */
+    size_t spare_bytes;
     bool failed;
 } nm_arena;
 
 void *nm_arena_alloc(nm_arena *arena, size_t count, size_t size); /* zeroed, or NULL */
+void *nm_arena_room(nm_arena *arena, size_t count, size_t size);  /* not zeroed, so its unused part costs nothing */
 void nm_arena_free(nm_arena *arena);                              /* leaves it empty */
 
 static inline double *nm_new_doubles(nm_arena *arena, int64_t count)

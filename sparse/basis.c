@@ -27,6 +27,7 @@ struct nm_basis {
     const nm_csc *matrix;
     const double *r;
     nm_lu *lu;
+    nm_shelf *shelf;
 
     nm_index *positions; /* of the factored block's rows and columns */
     nm_index *local;     /* by position: its place in the block, or -1 for a unit column */
@@ -47,7 +48,7 @@ static nm_csc new_matrix(nm_arena *arena, nm_index n, int64_t count)
     return (nm_csc){n, n, nm_new_indices(arena, n + 1), nm_new_indices(arena, count), nm_new_doubles(arena, count)};
 }
 
-nm_basis *nm_basis_create(const nm_csc *matrix, const double *r)
+nm_basis *nm_basis_create(const nm_csc *matrix, const double *r, nm_shelf *shelf)
 {
     const nm_index n = matrix->columns;
     nm_basis *basis = calloc(1, sizeof *basis);
@@ -56,7 +57,8 @@ nm_basis *nm_basis_create(const nm_csc *matrix, const double *r)
     nm_arena *arena = &basis->arena;
     basis->matrix = matrix;
     basis->r = r;
-    basis->lu = nm_lu_create();
+    basis->shelf = shelf;
+    basis->lu = nm_lu_take(shelf);
     basis->positions = nm_new_indices(arena, n);
     basis->local = nm_new_indices(arena, n);
     basis->block = new_matrix(arena, n, (int64_t)nm_csc_count(matrix) + n);
@@ -66,8 +68,8 @@ nm_basis *nm_basis_create(const nm_csc *matrix, const double *r)
     basis->most_updates = MOST_UPDATES + (int)(UPDATES_PER_ROOT * sqrt(n));
     basis->updates = nm_arena_alloc(arena, (size_t)basis->most_updates, sizeof *basis->updates);
     basis->update_room = (int64_t)DENSE_UPDATES * n;
-    basis->update_index = nm_new_indices(arena, basis->update_room);
-    basis->update_value = nm_new_doubles(arena, basis->update_room);
+    basis->update_index = nm_arena_room(arena, (size_t)basis->update_room, sizeof(nm_index));
+    basis->update_value = nm_arena_room(arena, (size_t)basis->update_room, sizeof(double));
     if (basis->lu && !arena->failed)
         return basis;
     nm_basis_free(basis);
@@ -78,7 +80,7 @@ void nm_basis_free(nm_basis *basis)
 {
     if (!basis)
         return;
-    nm_lu_free(basis->lu);
+    nm_lu_shelve(basis->shelf, basis->lu);
     nm_arena_free(&basis->arena);
     free(basis);
 }
@@ -117,6 +119,11 @@ nm_status nm_basis_factor(nm_basis *basis, const nm_index *columns)
     basis->update_count = 0;
     const nm_status status = nm_lu_factor(basis->lu, &basis->block);
     return status == NM_OK && nm_lu_pivot_ratio(basis->lu) < SINGULAR_RATIO ? NM_SINGULAR : status;
+}
+
+double nm_basis_pivot_ratio(const nm_basis *basis)
+{
+    return nm_lu_pivot_ratio(basis->lu);
 }
 
 void nm_basis_solve(nm_basis *basis, double *b)

@@ -8,16 +8,18 @@
 
 #include "sparse/csc.h"
 #include "sparse/scattered.h"
+#include "sparse/shelf.h"
 
 typedef struct nm_basis nm_basis;
 
 /* `matrix` (square) and `r` are borrowed until nm_basis_free. After a change of their values the
- * basis must be factored again. Returns NULL without memory. */
-nm_basis *nm_basis_create(const nm_csc *matrix, const double *r);
+ * basis must be factored again. The shelf may be NULL. Returns NULL without memory. */
+nm_basis *nm_basis_create(const nm_csc *matrix, const double *r, nm_shelf *shelf);
 void nm_basis_free(nm_basis *basis); /* accepts NULL */
 
 /* columns[p] is the column at position p. The unit column of row i must be at position i. */
 nm_status nm_basis_factor(nm_basis *basis, const nm_index *columns);
+double nm_basis_pivot_ratio(const nm_basis *basis); /* the smallest of those pivots over the largest */
 
 /* Overwrites b with the solution of B x = b, by position. */
 void nm_basis_solve(nm_basis *basis, double *b);

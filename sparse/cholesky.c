@@ -15,7 +15,9 @@
 
 struct nm_cholesky {
     cholmod_common common;
+    nm_arena arena;
     nm_csc pattern;
+    bool damaged; /* by a lack of memory */
     cholmod_factor *factor;
     cholmod_factor *blocks; /* a supernodal analysis, if `factor` is not one and one is needed */
     nm_supernodal *supernodal;
@@ -56,22 +58,51 @@ static void try_ordering(nm_cholesky *cholesky, int ordering)
     }
 }
 
-nm_cholesky *nm_cholesky_create(const nm_csc *pattern)
+static nm_cholesky *create(const nm_csc *pattern, bool may_dissect)
 {
     nm_cholesky *cholesky = calloc(1, sizeof *cholesky);
     if (!cholesky)
         return NULL;
-    cholesky->pattern = *pattern;
+    cholesky->pattern = nm_csc_copy_pattern(pattern, &cholesky->arena);
     cholmod_start(&cholesky->common);
     cholesky->common.print = 0;
     cholesky->common.quick_return_if_not_posdef = 1;
-    try_ordering(cholesky, CHOLMOD_AMD);
-    if (cholesky->work > WORK_WORTH_DISSECTING * nm_csc_count(pattern))
+    if (!cholesky->arena.failed)
+        try_ordering(cholesky, CHOLMOD_AMD);
+    if (may_dissect && cholesky->work > WORK_WORTH_DISSECTING * nm_csc_count(pattern))
         try_ordering(cholesky, CHOLMOD_METIS);
     if (cholesky->factor)
         return cholesky;
     nm_cholesky_free(cholesky);
     return NULL;
+}
+
+nm_cholesky *nm_cholesky_take(nm_shelf *shelf, const nm_csc *pattern)
+{
+    nm_cholesky *old = shelf ? shelf->cholesky : NULL;
+    if (old) {
+        shelf->cholesky = NULL;
+        if (!old->damaged && nm_csc_same_pattern(&old->pattern, pattern))
+            return old;
+        nm_cholesky_free(old);
+    }
+    return create(pattern, !shelf || !shelf->reentrant);
+}
+
+void nm_cholesky_shelve(nm_shelf *shelf, nm_cholesky *cholesky)
+{
+    if (shelf && cholesky) {
+        nm_cholesky_free(shelf->cholesky);
+        shelf->cholesky = cholesky;
+    } else {
+        nm_cholesky_free(cholesky);
+    }
+}
+
+static nm_status lack_memory(nm_cholesky *cholesky)
+{
+    cholesky->damaged = true;
+    return NM_NO_MEMORY;
 }
 
 void nm_cholesky_free(nm_cholesky *cholesky)
@@ -85,6 +116,7 @@ void nm_cholesky_free(nm_cholesky *cholesky)
     cholmod_free_dense(&cholesky->scratch[0], &cholesky->common);
     cholmod_free_dense(&cholesky->scratch[1], &cholesky->common);
     cholmod_finish(&cholesky->common);
+    nm_arena_free(&cholesky->arena);
     free(cholesky);
 }
 
@@ -97,7 +129,7 @@ static nm_status factor_by_cholmod(nm_cholesky *cholesky, double *values, nm_ind
     cholesky->own_factors = false;
     nm_index found = 0;
     if (!cholmod_factorize(&matrix, cholesky->factor, &cholesky->common) || cholesky->common.status < CHOLMOD_OK)
-        return NM_NO_MEMORY;
+        return lack_memory(cholesky);
     for (size_t j = 0; !factor->is_super && j < factor->minor; j++) {
         const double pivot = ((const double *)factor->x)[((const nm_index *)factor->p)[j]];
         found += pivot < 0;
@@ -133,7 +165,7 @@ nm_status nm_cholesky_factor_signed(nm_cholesky *cholesky, double *values, nm_in
     if (!cholesky->factor->is_super)
         return factor_by_cholmod(cholesky, values, negative);
     if (!prepare_supernodal(cholesky))
-        return NM_NO_MEMORY;
+        return lack_memory(cholesky);
     return nm_supernodal_factor(cholesky->supernodal, values, NULL, negative);
 }
 
@@ -153,7 +185,7 @@ nm_status nm_cholesky_factor_modified(nm_cholesky *cholesky, double *values, dou
     if (plain == NM_NO_MEMORY || (plain == NM_OK && cholmod_rcond(cholesky->factor, &cholesky->common) > PIVOT_FLOOR))
         return plain;
     if (!prepare_supernodal(cholesky))
-        return NM_NO_MEMORY;
+        return lack_memory(cholesky);
     const double bound = nm_max(nm_max(diagonal, off_diagonal / nm_max(sqrt((double)n * n - 1), 1)), DBL_EPSILON);
     return nm_supernodal_factor(cholesky->supernodal, values, &(nm_modification){bound, floor, added}, 0);
 }
@@ -169,7 +201,7 @@ nm_status nm_cholesky_solve(nm_cholesky *cholesky, double *b)
     }
     if (!cholmod_solve2(CHOLMOD_A, cholesky->factor, &right, NULL, &cholesky->solution, NULL, &cholesky->scratch[0],
                         &cholesky->scratch[1], &cholesky->common))
-        return NM_NO_MEMORY;
+        return lack_memory(cholesky);
     nm_copy((nm_index)n, cholesky->solution->x, b);
     return NM_OK;
 }

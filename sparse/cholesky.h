@@ -3,13 +3,17 @@
 #define NM_SPARSE_CHOLESKY_H
 
 #include "sparse/csc.h"
+#include "sparse/shelf.h"
 
 typedef struct nm_cholesky nm_cholesky;
 
-/* Orders and analyses the lower triangle `pattern`, whose every column starts with its diagonal
- * entry. Its arrays are borrowed until nm_cholesky_free. Returns NULL without memory. */
-nm_cholesky *nm_cholesky_create(const nm_csc *pattern);
-void nm_cholesky_free(nm_cholesky *cholesky); /* accepts NULL */
+/* Orders and analyses the lower triangle `pattern`, whose every column starts with its diagonal entry, unless
+ * the shelf has done so. The shelf may be NULL. Returns NULL without memory. */
+nm_cholesky *nm_cholesky_take(nm_shelf *shelf, const nm_csc *pattern);
+
+/* Both accept NULL. Without a shelf, the first frees too. */
+void nm_cholesky_shelve(nm_shelf *shelf, nm_cholesky *cholesky);
+void nm_cholesky_free(nm_cholesky *cholesky);
 
 /* CHOLMOD's factorization. NM_SINGULAR means that the matrix is not positive definite. */
 nm_status nm_cholesky_factor(nm_cholesky *cholesky, double *values);

@@ -3,11 +3,29 @@
 #include <btf.h>
 #include <string.h>
 
+nm_csc nm_csc_copy_pattern(const nm_csc *matrix, nm_arena *arena)
+{
+    const nm_csc copy = {matrix->rows, matrix->columns, nm_new_indices(arena, matrix->columns + 1),
+                         nm_new_indices(arena, nm_csc_count(matrix)), NULL};
+    if (!arena->failed) {
+        memcpy(copy.start, matrix->start, ((size_t)matrix->columns + 1) * sizeof(nm_index));
+        memcpy(copy.index, matrix->index, (size_t)nm_csc_count(matrix) * sizeof(nm_index));
+    }
+    return copy;
+}
+
+bool nm_csc_same_pattern(const nm_csc *known, const nm_csc *matrix)
+{
+    return known->start && known->columns == matrix->columns &&
+           memcmp(known->start, matrix->start, ((size_t)matrix->columns + 1) * sizeof(nm_index)) == 0 &&
+           memcmp(known->index, matrix->index, (size_t)nm_csc_count(matrix) * sizeof(nm_index)) == 0;
+}
+
 void nm_positions_open(nm_positions *positions, int64_t capacity)
 {
     *positions = (nm_positions){.arena.failed = capacity > INT32_MAX};
-    positions->row = nm_new_indices(&positions->arena, capacity);
-    positions->column = nm_new_indices(&positions->arena, capacity);
+    positions->row = nm_arena_room(&positions->arena, (size_t)capacity, sizeof(nm_index));
+    positions->column = nm_arena_room(&positions->arena, (size_t)capacity, sizeof(nm_index));
 }
 
 /* Turns counts[1..size] into the starts counts[0..size]. */

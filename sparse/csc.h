@@ -22,6 +22,12 @@ static inline nm_csc nm_csc_with(const nm_csc *pattern, double *value)
     return (nm_csc){pattern->rows, pattern->columns, pattern->start, pattern->index, value};
 }
 
+/* A copy in `arena`, which tells of a failure. */
+nm_csc nm_csc_copy_pattern(const nm_csc *matrix, nm_arena *arena);
+
+/* `known` may be all zeros. */
+bool nm_csc_same_pattern(const nm_csc *known, const nm_csc *matrix);
+
 /* Positions, in any order and with repeats, that are being gathered into a pattern. */
 typedef struct {
     nm_arena arena;

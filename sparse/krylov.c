@@ -4,7 +4,7 @@
 
 double *nm_krylov_space(nm_arena *arena, nm_index n)
 {
-    return nm_new_doubles(arena, (2 * NM_KRYLOV_STEPS + 1) * (int64_t)n);
+    return nm_arena_room(arena, (2 * NM_KRYLOV_STEPS + 1) * (size_t)n, sizeof(double));
 }
 
 /* The orthonormal vectors and their preconditioned images alternate. */

@@ -25,6 +25,8 @@ struct nm_lu {
     double *copy, *work;
     nm_index *integer_work;
     double pivot_ratio;
+    uint64_t zeros; /* a digest of where the values were 0 at the analysis, which UMFPACK's depends on */
+    bool shelved;   /* since the latest factorization */
 
     klu_common common;
     klu_symbolic *small_symbolic;
@@ -70,6 +72,27 @@ void nm_lu_free(nm_lu *lu)
     free(lu);
 }
 
+nm_lu *nm_lu_take(nm_shelf *shelf)
+{
+    nm_lu *lu = shelf ? shelf->lu : NULL;
+    if (!lu)
+        return nm_lu_create();
+    shelf->lu = NULL;
+    return lu;
+}
+
+void nm_lu_shelve(nm_shelf *shelf, nm_lu *lu)
+{
+    if (!shelf || !lu || (shelf->lu && !lu->pattern.start)) {
+        nm_lu_free(lu);
+        return;
+    }
+    nm_lu_free(shelf->lu);
+    drop_factors(lu);
+    lu->shelved = true;
+    shelf->lu = lu;
+}
+
 void nm_lu_trust_diagonal(nm_lu *lu, bool trusting)
 {
     lu->control[UMFPACK_STRATEGY] = trusting ? UMFPACK_STRATEGY_SYMMETRIC : UMFPACK_STRATEGY_AUTO;
@@ -78,19 +101,26 @@ void nm_lu_trust_diagonal(nm_lu *lu, bool trusting)
     drop_analysis(lu);
 }
 
-static bool has_pattern(const nm_lu *lu, const nm_csc *matrix)
+static uint64_t digest_zeros(const nm_csc *matrix)
 {
-    const nm_csc *known = &lu->pattern;
-    return known->start && known->columns == matrix->columns &&
-           memcmp(known->start, matrix->start, ((size_t)matrix->columns + 1) * sizeof(nm_index)) == 0 &&
-           memcmp(known->index, matrix->index, (size_t)nm_csc_count(matrix) * sizeof(nm_index)) == 0;
+    uint64_t digest = 0;
+    for (nm_index j = 0; matrix->columns > LARGEST_FOR_KLU && j < matrix->columns; j++)
+        for (nm_index k = matrix->start[j]; k < matrix->start[j + 1]; k++)
+            if (matrix->value[k] == 0)
+                digest = (digest + (uint64_t)k + 1) * UINT64_C(0x9E3779B97F4A7C15);
+    return digest;
+}
+
+static bool suits_analysis(const nm_lu *lu, const nm_csc *matrix)
+{
+    return nm_csc_same_pattern(&lu->pattern, matrix) && (!lu->shelved || lu->zeros == digest_zeros(matrix));
 }
 
 static nm_status analyse(nm_lu *lu, const nm_csc *matrix)
 {
-    const nm_index n = matrix->columns, count = nm_csc_count(matrix);
+    const nm_index n = matrix->columns;
     drop_analysis(lu);
-    nm_index *start = nm_new_indices(&lu->arena, n + 1), *index = nm_new_indices(&lu->arena, count);
+    const nm_csc pattern = nm_csc_copy_pattern(matrix, &lu->arena);
     if (n > LARGEST_FOR_KLU) {
         lu->copy = nm_new_doubles(&lu->arena, n);
         lu->work = nm_new_doubles(&lu->arena, n);
@@ -104,16 +134,17 @@ static nm_status analyse(nm_lu *lu, const nm_csc *matrix)
         lu->small_symbolic = klu_analyze(n, matrix->start, matrix->index, &lu->common);
     if (n > 0 && !lu->symbolic && !lu->small_symbolic)
         return NM_NO_MEMORY;
-    lu->pattern = (nm_csc){n, n, memcpy(start, matrix->start, ((size_t)n + 1) * sizeof *start),
-                           memcpy(index, matrix->index, (size_t)count * sizeof *index), NULL};
+    lu->pattern = pattern;
+    lu->zeros = digest_zeros(matrix);
     return NM_OK;
 }
 
 nm_status nm_lu_factor(nm_lu *lu, const nm_csc *matrix)
 {
     drop_factors(lu);
-    if (!has_pattern(lu, matrix) && analyse(lu, matrix) != NM_OK)
+    if (!suits_analysis(lu, matrix) && analyse(lu, matrix) != NM_OK)
         return NM_NO_MEMORY;
+    lu->shelved = false;
     lu->pivot_ratio = 1;
     if (lu->small_symbolic) {
         lu->small_numeric = klu_factor(matrix->start, matrix->index, matrix->value, lu->small_symbolic, &lu->common);

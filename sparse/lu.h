@@ -4,11 +4,16 @@
 
 #include "sparse/csc.h"
 #include "sparse/scattered.h"
+#include "sparse/shelf.h"
 
 typedef struct nm_lu nm_lu;
 
 nm_lu *nm_lu_create(void);  /* NULL without memory */
 void nm_lu_free(nm_lu *lu); /* accepts NULL */
+
+/* The same two for an LU that comes from a shelf, and goes back there with its analysis. The shelf may be NULL. */
+nm_lu *nm_lu_take(nm_shelf *shelf);
+void nm_lu_shelve(nm_shelf *shelf, nm_lu *lu);
 
 /* Whether to take nearly any diagonal entry as a pivot. That keeps the fill of the ordering, and suits a
  * matrix with a positive symmetric part if its solutions are refined. */

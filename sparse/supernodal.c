@@ -79,7 +79,7 @@ nm_supernodal *nm_supernodal_create(const cholmod_factor *analysis, const nm_csc
     factor->waiting = nm_new_indices(arena, count);
     factor->next = nm_new_indices(arena, count);
     factor->progress = nm_new_indices(arena, count);
-    factor->values = nm_new_doubles(arena, (int64_t)analysis->xsize);
+    factor->values = nm_arena_room(arena, analysis->xsize, sizeof(double));
     factor->pivots = nm_new_doubles(arena, n);
     factor->work = nm_new_doubles(arena, n);
     factor->gathered = nm_new_doubles(arena, n);

@@ -8,7 +8,7 @@
 #include <string.h>
 
 /* Compiles a function twice, and picks its AVX2 form where the machine has that. Both give the same bits. */
-#if defined(__x86_64__) && defined(__GLIBC__) && !defined(__clang__)
+#if defined(__x86_64__) && defined(__GLIBC__) && !defined(__clang__) && !defined(__SANITIZE_THREAD__)
 #define NM_VECTORISED __attribute__((target_clones("avx2", "default")))
 #else
 #define NM_VECTORISED

@@ -6,6 +6,7 @@
 #include "config.h"
 #include "dsl/atom.h"
 #include "dsl/diagnostic.h"
+#include "runtime/driver/study/answer.h"
 #include "sparse/vector.h"
 
 #define NEAR_MISS 1e4 /* times the tolerance: a tighter solve may mend this much */
@@ -163,12 +164,7 @@ static void find_bound_duals(const answering *job)
     nm_answer *answer = job->answer;
     answer->lower_duals = nm_alloc(job->context, (size_t)count, sizeof(double));
     answer->upper_duals = nm_alloc(job->context, (size_t)count, sizeof(double));
-    nm_tape_forward(tape, true);
-    nm_tape_clear_adjoints(tape);
-    tape->adjoint[instance->objective] = 1;
-    for (int32_t i = 0; i < instance->rows.count; i++)
-        tape->adjoint[instance->rows.at[i].body] -= instance->rows.at[i].dual;
-    nm_tape_reverse(tape, true);
+    nm_answer_open(job->solution);
     for (int32_t j = 0; j < count; j++) {
         const double slope = tape->adjoint[j];
         const bool presses_down = (slope > 0) != instance->maximize;

@@ -3,9 +3,7 @@
 #include "dsl/atom.h"
 #include "dsl/diagnostic.h"
 #include "dsl/source.h"
-#include "runtime/monitor.h"
-
-#include <math.h>
+#include "runtime/driver/run_option.h"
 
 enum { ANY = NM_SOLVING | NM_CHECKING | NM_BUILDING | NM_EMITTING | NM_EXPORTING };
 
@@ -73,23 +71,11 @@ void nm_describe_options(nm_context *context, unsigned commands, nm_text *out)
                            options[which].value ? options[which].value : "", options[which].meaning);
 }
 
-static double number_for(nm_context *context, option which, const char *text, double least, double most, bool whole)
+static void set_run_option(nm_context *context, option which, const char *text, nm_arguments *arguments)
 {
-    double value;
-    if (!nm_parse_number(text, strlen(text), &value) || value < least || value > most ||
-        (whole && value != floor(value)))
-        nm_fail(context, (nm_span){0}, "%s takes a %snumber from %g to %g, not '%s'", options[which].name,
-                whole ? "whole " : "", least, most, text);
-    return value;
-}
-
-static nm_method method_named(nm_context *context, const char *text)
-{
-    static const char *const names[] = {"auto", "path", "paper", "local"};
-    for (nm_method method = NM_METHOD_AUTO; method <= NM_METHOD_LOCAL; method++)
-        if (strcmp(names[method], text) == 0)
-            return method;
-    nm_fail(context, (nm_span){0}, "--method takes auto, path, paper or local, not '%s'", text);
+    const nm_run_option *found = nm_find_run_option(options[which].name + 2);
+    if (!nm_apply_run_option(found, text, &arguments->options, &arguments->threads))
+        nm_fail(context, (nm_span){0}, "%s takes %s, not '%s'", options[which].name, nm_run_option_range(found), text);
 }
 
 static const char *as_utf8(nm_context *context, option which, const char *text)
@@ -102,7 +88,6 @@ static const char *as_utf8(nm_context *context, option which, const char *text)
 
 static void apply(nm_context *context, option which, const char *value, nm_arguments *arguments)
 {
-    nm_options *run = &arguments->options;
     switch (which) {
     case SET: NM_PUSH(context, arguments->settings, as_utf8(context, which, value)); break;
     case JSON: arguments->json = value; break;
@@ -111,12 +96,12 @@ static void apply(nm_context *context, option which, const char *value, nm_argum
     case START: arguments->start = value; break;
     case SENSITIVITY: NM_PUSH(context, arguments->sensitivities, as_utf8(context, which, value)); break;
     case SCENARIOS: arguments->scenarios = value; break;
-    case METHOD: run->method = method_named(context, value); break;
-    case MEMORY: run->memory = (int)number_for(context, which, value, 1, NM_LONGEST_MEMORY, true); break;
-    case TOL: run->tolerance = number_for(context, which, value, 1e-16, 1, false); break;
-    case ITERATIONS: run->max_iterations = (long)number_for(context, which, value, 0, 2e9, true); break;
-    case TIME: run->time_limit = number_for(context, which, value, 0, INFINITY, false); break;
-    case THREADS: arguments->threads = (int)number_for(context, which, value, 1, 1024, true); break;
+    case METHOD:
+    case MEMORY:
+    case TOL:
+    case ITERATIONS:
+    case TIME:
+    case THREADS: set_run_option(context, which, value, arguments); break;
     case QUIET: arguments->quiet = true; break;
     case DERIVATIVES: arguments->derivatives = true; break;
     case EXPLAIN: arguments->explain = true; break;

@@ -101,7 +101,7 @@ static bool plan_node(planning *job, nm_index node)
     chain->count[node] =
         chain->plain[node] ? tape->start[node + 1] - tape->start[node] : job->used - chain->first[node];
     const nm_index slot = tape->variables + node;
-    if (chain->count[node] > LONG_GRADIENT &&
+    if (chain->count[node] > LONG_GRADIENT && !tape->instance->model->unlifted &&
         (job->squared[slot] || job->users[slot] >= MANY_USERS || job->depth[slot] > MANY_USERS)) {
         chain->slot_of[chain->columns] = slot;
         chain->column[slot] = chain->columns++;

@@ -51,6 +51,7 @@ bool *nm_form_varying(nm_form *form);
  * in the tape's values and the rows' duals, and may be repeated from there. */
 bool nm_pose_program(nm_form *form, bool presolve);
 nm_result nm_solve_posed_program(nm_form *form, const nm_options *options);
+void nm_finish_program(nm_form *form); /* takes `point` and `multipliers` as that answer */
 
 /* Gives the solver the tape's point and a basis to go with it: variables that press on a near bound are put on it,
  * and rows that do not lose their multipliers. */
@@ -69,5 +70,9 @@ nm_pairing nm_pair_conditions(nm_form *form);
 /* mcp_form.c, after the pairing. */
 bool nm_pose_mcp(nm_form *form);
 nm_result nm_solve_posed_mcp(nm_form *form, const nm_options *options);
+void nm_finish_mcp(nm_form *form);
+
+/* The solver's variable for a component's `column`. */
+nm_index nm_mcp_column(const nm_form *form, nm_index column);
 
 #endif

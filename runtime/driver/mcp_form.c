@@ -4,7 +4,7 @@
 #include "runtime/monitor.h"
 #include "sparse/vector.h"
 
-static nm_index column_of(const nm_form *form, nm_index column)
+nm_index nm_mcp_column(const nm_form *form, nm_index column)
 {
     return column < form->tape->variables ? form->chain.column[column]
                                           : form->chain.columns + column - form->tape->variables;
@@ -13,7 +13,7 @@ static nm_index column_of(const nm_form *form, nm_index column)
 /* The component of F that a column of chain.jacobian is the gradient of. */
 static nm_index position_of(const nm_form *form, nm_index output)
 {
-    return output < form->component_count ? column_of(form, form->components[output].column)
+    return output < form->component_count ? nm_mcp_column(form, form->components[output].column)
                                           : form->chain.free_count + output - form->component_count;
 }
 
@@ -40,8 +40,8 @@ static void evaluate(void *self, const double *z, double *f, double *jacobian)
     nm_tape_forward(form->tape, jacobian != NULL);
     nm_fill(form->chain.columns - form->chain.free_count, 0, f + form->chain.free_count);
     for (const nm_component *it = form->components; it < form->components + form->component_count; it++)
-        f[column_of(form, it->column)] = it->sign * (form->tape->value[it->slot] - it->offset) -
-                                         (it->slack < 0 ? 0 : z[form->chain.columns + it->slack]);
+        f[nm_mcp_column(form, it->column)] = it->sign * (form->tape->value[it->slot] - it->offset) -
+                                             (it->slack < 0 ? 0 : z[form->chain.columns + it->slack]);
     if (jacobian)
         fill_jacobian(form, jacobian);
     form->seconds += nm_seconds() - started;
@@ -90,10 +90,15 @@ bool nm_pose_mcp(nm_form *form)
     return true;
 }
 
+void nm_finish_mcp(nm_form *form)
+{
+    nm_chain_load(&form->chain, form->point);
+    nm_tape_forward(form->tape, false);
+}
+
 nm_result nm_solve_posed_mcp(nm_form *form, const nm_options *options)
 {
     const nm_result result = nm_solve_mcp(&form->mcp, options, form->point);
-    nm_chain_load(&form->chain, form->point);
-    nm_tape_forward(form->tape, false);
+    nm_finish_mcp(form);
     return result;
 }

@@ -264,7 +264,7 @@ nm_pairing nm_pair_conditions(nm_form *form)
                    .settled = nm_arena_alloc(arena, rows, sizeof(bool)),
                    .spare_rows = nm_new_indices(arena, (int64_t)rows),
                    .loose_rows = nm_new_indices(arena, (int64_t)rows)};
-    form->components = nm_arena_alloc(arena, 2 * rows, sizeof *form->components);
+    form->components = nm_arena_room(arena, 2 * rows, sizeof *form->components);
     if (arena->failed)
         return NM_PAIRING_NO_MEMORY;
     nm_tape_forward(form->tape, false);

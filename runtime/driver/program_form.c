@@ -154,12 +154,17 @@ static void recover_duals(nm_form *form)
     }
 }
 
-nm_result nm_solve_posed_program(nm_form *form, const nm_options *options)
+void nm_finish_program(nm_form *form)
 {
-    const nm_result result = nm_solve_program(&form->program, options, form->point, form->multipliers);
     nm_chain_load(&form->chain, form->point);
     nm_tape_forward(form->tape, true);
     recover_duals(form);
+}
+
+nm_result nm_solve_posed_program(nm_form *form, const nm_options *options)
+{
+    const nm_result result = nm_solve_program(&form->program, options, form->point, form->multipliers);
+    nm_finish_program(form);
     return result;
 }
 

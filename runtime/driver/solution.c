@@ -125,6 +125,14 @@ void nm_solution_pose_unchanged(nm_solution *solution, const nm_options *options
     pose(solution, false, options);
 }
 
+void nm_solution_adopt_point(nm_solution *solution)
+{
+    (solution->as_program ? nm_finish_program : nm_finish_mcp)(&solution->form);
+    if (solution->rewrite)
+        nm_rewrite_read_back(solution->rewrite);
+    nm_instance_store(&solution->instance, solution->tape.value);
+}
+
 void nm_solution_close(nm_solution *solution)
 {
     nm_form_close(&solution->form);

@@ -34,6 +34,9 @@ void nm_solution_pose_unchanged(nm_solution *solution, const nm_options *options
 void nm_solution_solve(nm_solution *solution, const nm_options *options);
 void nm_solution_close(nm_solution *solution);
 
+/* Gives the model the form's point and multipliers as its answer, without solving or judging. */
+void nm_solution_adopt_point(nm_solution *solution);
+
 /* Whether the rows without `complements` have duals to report. */
 static inline bool nm_has_duals(const nm_instance *instance)
 {

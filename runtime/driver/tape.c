@@ -68,6 +68,7 @@ static nm_index entry_for(const layout *job, nm_index node, nm_index slot)
     if (job->place[slot] < tape->start[node]) {
         job->place[slot] = tape->start[node + 1]++;
         tape->input[job->place[slot]] = slot;
+        tape->coefficient[job->place[slot]] = 0;
     }
     if (slot >= tape->variables) {
         tape->staged[node] = true;
@@ -199,13 +200,15 @@ static bool lay_out(layout *job, const normap_kernel *kernels)
     if (job->scratch.failed || !gather_uses(job))
         return false;
     const int64_t room = 1 + (int64_t)job->use_start[tape->nodes] + job->instance->linear_slots.count;
-    tape->input = nm_new_indices(arena, room);
-    tape->coefficient = nm_new_doubles(arena, room);
+    tape->input = nm_arena_room(arena, (size_t)room, sizeof *tape->input);
+    tape->coefficient = nm_arena_room(arena, (size_t)room, sizeof *tape->coefficient);
     if (arena->failed)
         return false;
     tape->start[0] = 1;
+    tape->coefficient[0] = tape->input[0] = 0;
     for (nm_index node = 0; node < tape->nodes; node++)
         merge_entries(job, node);
+    nm_instance_release_linear(job->instance);
     int64_t batches = 0;
     for (nm_index s = 0, levels; s < shape_count(job); s++, batches += levels)
         if ((levels = sort_terms(job, s)) < 0)

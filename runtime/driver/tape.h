@@ -39,7 +39,8 @@ typedef struct {
     nm_arena copies_arena;
 } nm_tape;
 
-/* Reorders the instance's terms, and borrows them. `kernels` may be NULL. False without memory. */
+/* Reorders the instance's terms, and borrows them; its linear parts move to the tape.
+ * `kernels` may be NULL. False without memory. */
 bool nm_tape_open(nm_tape *tape, nm_instance *instance, const normap_kernel *kernels);
 void nm_tape_close(nm_tape *tape);
 

@@ -48,8 +48,9 @@ static bool iterate(nm_mcp_work *work, nm_active_set *solver)
 bool nm_mcp_crash_active(nm_mcp_work *work)
 {
     nm_active_set solver;
-    const bool suited =
-        nm_active_set_open(&solver, &work->jacobian, work->box, work->monitor) && iterate(work, &solver);
+    const bool suited = nm_active_set_open(&solver, &work->jacobian, work->box,
+                                           work->monitor->options->warm ? work->now.z : NULL, work->monitor) &&
+                        iterate(work, &solver);
     nm_active_set_close(&solver);
     return suited;
 }

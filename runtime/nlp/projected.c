@@ -51,7 +51,7 @@ static nm_outcome iterate(nm_nlp_work *work, nm_active_set *solver, const nm_csc
     return nm_nlp_is_solved(work) ? NM_SOLVED : NM_STALLED;
 }
 
-nm_outcome nm_nlp_crash_projected(nm_nlp_work *work)
+nm_outcome nm_nlp_crash_projected(nm_nlp_work *work, bool warm)
 {
     nm_arena arena = {0};
     nm_active_set solver = {0};
@@ -63,7 +63,7 @@ nm_outcome nm_nlp_crash_projected(nm_nlp_work *work)
             return outcome;
     const nm_index *place = nm_csc_mirror(&work->hessian, &arena, &full);
     if (nm_succeeded(work->monitor, place ? NM_OK : NM_NO_MEMORY) &&
-        nm_active_set_open(&solver, &full, work->box, work->monitor))
+        nm_active_set_open(&solver, &full, work->box, warm ? work->now.x : NULL, work->monitor))
         outcome = iterate(work, &solver, &full, place);
     nm_active_set_close(&solver);
     nm_arena_free(&arena);

@@ -76,6 +76,7 @@ static nm_outcome by_crash(solver *it, double barrier, bool may_adapt)
 static nm_outcome attempt(solver *it, int number, uint64_t *seed)
 {
     nm_nlp_work *work = &it->work;
+    const bool warm = number == 0 && work->monitor->options->warm;
     nm_copy(work->n, it->x, it->held.x);
     nm_project(work->box, it->held.x);
     if (number > 2 || (number > 1 && !it->may_crash))
@@ -88,9 +89,15 @@ static nm_outcome attempt(solver *it, int number, uint64_t *seed)
     if (work->monitor->options->max_iterations == 0)
         nm_halt(work->monitor, NM_ITERATION_LIMIT);
     if (it->may_crash && number == 0 && work->m == 0 && work->n >= SMALLEST_FOR_MULTIGRID) {
-        const nm_outcome outcome = confirmed(work, nm_nlp_crash_projected(work));
+        const nm_outcome outcome = confirmed(work, nm_nlp_crash_projected(work, warm));
         if (outcome != NM_STALLED)
             return outcome;
+    }
+    if (it->may_crash && warm && !work->monitor->halted) {
+        if (nm_nlp_resume(work) && confirmed(work, NM_SOLVED) == NM_SOLVED)
+            return NM_SOLVED;
+        if (!nm_nlp_start(work, it->x, it->y, true))
+            return NM_EVALUATION_ERROR;
     }
     if (it->may_crash && !work->monitor->halted && (it->large ? number != 1 || work->n + work->m > 5000 : number % 2))
         return by_crash(it, number == 1 && it->large ? 10 : 0.1, number == 0);

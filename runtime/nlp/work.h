@@ -89,8 +89,11 @@ nm_outcome nm_nlp_search(nm_nlp_work *work, long most_iterations, long most_effo
 /* interior.c: the crash phase, from a first barrier parameter. */
 nm_outcome nm_nlp_crash(nm_nlp_work *work, double barrier, bool may_adapt);
 
+/* resume.c: the crash phase from a warm start. False if it gave up, perhaps at a worse point. */
+bool nm_nlp_resume(nm_nlp_work *work);
+
 /* projected.c: a crash phase without rows. NM_STALLED may mean only that it does not suit the problem. */
-nm_outcome nm_nlp_crash_projected(nm_nlp_work *work);
+nm_outcome nm_nlp_crash_projected(nm_nlp_work *work, bool warm);
 
 /* fading.c: for a point that meets the tolerance, NM_SOLVED at it or at a better one, or NM_UNBOUNDED. */
 nm_outcome nm_nlp_confirm(nm_nlp_work *work);

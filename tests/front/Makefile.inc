@@ -6,3 +6,4 @@ check_PROGRAMS += tests/front/language_test
 check_PROGRAMS += tests/front/messages_test
 check_PROGRAMS += tests/front/manual_test
 check_PROGRAMS += tests/front/mutation_test
+check_PROGRAMS += tests/front/numerals_test

@@ -82,8 +82,8 @@ static void emitted_code_is_strict_c_whatever_the_text(void)
     const size_t large = strlen(read_file("out.c"));
     CU_ASSERT_EQUAL(NORMAP("emit", model, "-o", "out", "--main", "--set", "N=10").status, 0);
     CU_ASSERT_EQUAL(strlen(read_file("out.c")), large);
-    const outcome compiled =
-        RUN("cc", "-std=c11", "-Wall", "-Wextra", "-Wpedantic", "-Werror", "-fsyntax-only", "out.c", "out.h");
+    const outcome compiled = RUN("cc", "-std=c11", "-Wall", "-Wextra", "-Wpedantic", "-Werror", "-fsyntax-only", "-I",
+                                 source_path("runtime"), "out.c", "out.h");
     ASSERT_CONTAINS(format("exit %d: %s", compiled.status, compiled.err), "exit 0");
     ASSERT_CONTAINS(NORMAP("solve", model, "--json", "-").out, "\"x['*/ \\\"%n\\\\ ?\?/',1]\": ");
 }

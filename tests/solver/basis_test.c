@@ -27,7 +27,7 @@ static void check_updates(int n, int pivots, uint64_t seed)
         r[i] = i ? nm_random(&seed) / n : 3;
         columns[i] = nm_random(&seed) < 0.8 ? i : n + i;
     }
-    nm_basis *updated = nm_basis_create(&matrix, r), *fresh = nm_basis_create(&matrix, r);
+    nm_basis *updated = nm_basis_create(&matrix, r, NULL), *fresh = nm_basis_create(&matrix, r, NULL);
     CU_ASSERT_EQUAL(nm_basis_factor(updated, columns), NM_OK);
     for (int pivot = 0; pivot < pivots; pivot++) {
         const int position = pivot == 3 ? 0 : 1 + (int)(nm_random(&seed) * (n - 1));
@@ -72,7 +72,7 @@ static void test_singular_basis_is_reported_and_recovers(void)
     nm_arena arena = {0};
     const nm_csc matrix = compressed(&arena, 2, (const double[]){1, 2, 2, 4}, false);
     double r[2] = {0}, b[2] = {3, 7};
-    nm_basis *basis = nm_basis_create(&matrix, r);
+    nm_basis *basis = nm_basis_create(&matrix, r, NULL);
     CU_ASSERT_EQUAL(nm_basis_factor(basis, (const nm_index[]){0, 1}), NM_SINGULAR);
     CU_ASSERT_EQUAL(nm_basis_factor(basis, (const nm_index[]){0, 3}), NM_OK);
     nm_basis_solve(basis, b); /* (1, 2) * 3 + (0, 1) * 1 */

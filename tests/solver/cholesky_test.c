@@ -51,7 +51,7 @@ static void test_positive_definite_is_left_alone(void)
         nm_arena arena = {0};
         const nm_csc matrix = random_symmetric(&arena, which, 1.1, 0, &seed);
         double *added = nm_new_doubles(&arena, matrix.columns);
-        nm_cholesky *factors = nm_cholesky_create(&matrix);
+        nm_cholesky *factors = nm_cholesky_take(NULL, &matrix);
         CU_ASSERT_EQUAL(nm_cholesky_factor(factors, matrix.value), NM_OK);
         check_solves(factors, &matrix, NULL, &arena, &seed);
         CU_ASSERT_EQUAL(nm_cholesky_factor_modified(factors, matrix.value, added), NM_OK);
@@ -69,7 +69,7 @@ static void check_modified(int which, double diagonal, uint64_t *seed)
     const int n = sizes[which].n;
     const nm_csc matrix = random_symmetric(&arena, which, diagonal, (n + 1) / 2, seed);
     double *added = nm_new_doubles(&arena, n), gamma = 0, xi = 0;
-    nm_cholesky *factors = nm_cholesky_create(&matrix);
+    nm_cholesky *factors = nm_cholesky_take(NULL, &matrix);
     CU_ASSERT_EQUAL(nm_cholesky_factor(factors, matrix.value), NM_SINGULAR);
     CU_ASSERT_EQUAL(nm_cholesky_factor_modified(factors, matrix.value, added), NM_OK);
     for (int j = 0; j < n; j++)
@@ -102,7 +102,7 @@ static void test_modified_looks_down_the_column(void)
     nm_arena arena = {0};
     const nm_csc matrix = compressed(&arena, 2, (const double[]){0, 1, 1, 0}, true);
     double added[2];
-    nm_cholesky *factors = nm_cholesky_create(&matrix);
+    nm_cholesky *factors = nm_cholesky_take(NULL, &matrix);
     CU_ASSERT_EQUAL(nm_cholesky_factor_modified(factors, matrix.value, added), NM_OK);
     ASSERT_CLOSE(fmax(added[0], added[1]), sqrt(3), 1e-14);
     ASSERT_CLOSE(fmin(added[0], added[1]), 2 / sqrt(3), 1e-14);
@@ -118,7 +118,7 @@ static void test_signed_factors_count_negative_eigenvalues(void)
         nm_arena arena = {0};
         const int negative = sizes[which].n / 3;
         const nm_csc matrix = random_symmetric(&arena, which, 1.1, negative, &seed);
-        nm_cholesky *factors = nm_cholesky_create(&matrix);
+        nm_cholesky *factors = nm_cholesky_take(NULL, &matrix);
         CU_ASSERT_EQUAL(nm_cholesky_factor_signed(factors, matrix.value, negative + 1), NM_SINGULAR);
         CU_ASSERT_EQUAL(nm_cholesky_factor_signed(factors, matrix.value, negative), NM_OK);
         check_solves(factors, &matrix, NULL, &arena, &seed);

@@ -1,6 +1,6 @@
 /* --start, and the reading of names. With no iterations, a result shows the starting point itself. */
 #include "dsl/atom.h"
-#include "runtime/driver/study/names.h"
+#include "dsl/name.h"
 #include "tests/study/results.h"
 
 #include <math.h>

@@ -12,6 +12,12 @@ typedef struct {
     nm_origin origin;            /* of their data */
 } nm_inputs;
 
+/* Why this library cannot use the module, or NULL. Only then may the rest of it be read. */
+const char *nm_module_mismatch(const normap_module *module);
+
+/* Reads the module's files and settings into the model. */
+void nm_load_module(nm_model *model, const normap_module *module);
+
 /* Loads the module, then the command line's files and settings, and lowers the model. It fills the rest. */
 void nm_inputs_load(nm_inputs *inputs, nm_model *model, const nm_arguments *arguments, nm_origin origin);
 

@@ -7,6 +7,9 @@
 #include <string.h>
 #ifdef __GLIBC__
 #include <malloc.h>
+#include <stdint.h>
+#include <stdlib.h>
+#include <sys/mman.h>
 #endif
 
 /* A signal handler has nowhere else to write. */
@@ -23,6 +26,12 @@ bool nm_was_interrupted(void)
     return interrupted;
 }
 
+bool nm_cancel_on_signal(void *observer)
+{
+    (void)observer;
+    return interrupted;
+}
+
 void nm_catch_signals(bool catching)
 {
     struct sigaction action = {.sa_handler = catching ? on_signal : SIG_DFL,
@@ -30,6 +39,9 @@ void nm_catch_signals(bool catching)
     sigemptyset(&action.sa_mask);
     sigaction(SIGINT, &action, NULL);
     sigaction(SIGTERM, &action, NULL);
+    sigaddset(&action.sa_mask, SIGINT); /* the parent may have blocked them */
+    sigaddset(&action.sa_mask, SIGTERM);
+    pthread_sigmask(SIG_UNBLOCK, &action.sa_mask, NULL);
 }
 
 static void call_if_linked(const char *name, int argument)
@@ -43,11 +55,29 @@ static void call_if_linked(const char *name, int argument)
         dlclose(process);
 }
 
+/* Page faults are a third of a large model's setup. So the heap is grown in advance, which costs nothing until it is
+ * used, and asks for huge pages past the part that a small model needs. */
+static void prepare_heap(void)
+{
+#if defined(__GLIBC__) && defined(MADV_HUGEPAGE) && !defined(__SANITIZE_ADDRESS__) && !defined(__SANITIZE_THREAD__)
+    enum { HUGE_PAGE = 1 << 21, AHEAD = 1 << 29 };
+    mallopt(M_MMAP_MAX, 0);
+    mallopt(M_TRIM_THRESHOLD, INT_MAX);
+    char *volatile ahead = malloc(AHEAD);
+    if (ahead)
+        (void)madvise(ahead + 2 * (size_t)HUGE_PAGE - (uintptr_t)ahead % HUGE_PAGE, AHEAD - 2 * HUGE_PAGE,
+                      MADV_HUGEPAGE);
+    free(ahead);
+    mallopt(M_MMAP_MAX, 1 << 16); /* past that part, arrays that are still growing should leave no holes */
+#endif
+}
+
 /* On the blocks of a sparse factor, OpenBLAS's threads and CHOLMOD's OpenMP regions cost more than they gain. */
 void nm_prepare_process(void)
 {
     call_if_linked("openblas_set_num_threads", 1);
     nm_prepare_thread();
+    prepare_heap();
 }
 
 void nm_prepare_thread(void)

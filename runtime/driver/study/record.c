@@ -14,14 +14,14 @@ static void add_label(nm_context *context, const char *label, nm_text *out)
     nm_text_add(context, out, ", ");
 }
 
-void nm_record_json(nm_solution *solution, const nm_arguments *arguments, const char *label, nm_sink out)
+void nm_record_json(nm_solution *solution, const nm_slopes *slopes, const char *label, nm_sink out)
 {
     nm_context *context = &solution->instance.model->context;
     nm_text lead = {0};
-    (void)arguments;
     nm_text_clear(context, &lead);
     if (label)
         add_label(context, label, &lead);
+    nm_slopes_json(slopes, &lead);
     nm_report_json(solution, lead.data, out.text, out.flush ? out.flush : keep_text, out.argument);
     nm_release(context, lead.data);
 }

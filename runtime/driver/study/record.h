@@ -2,8 +2,7 @@
 #ifndef NM_STUDY_RECORD_H
 #define NM_STUDY_RECORD_H
 
-#include "runtime/driver/arguments.h"
-#include "runtime/driver/solution.h"
+#include "runtime/driver/study/slopes.h"
 
 /* Where text goes. `flush` may be NULL; otherwise it is called whenever the text has grown large, to empty it. */
 typedef struct {
@@ -13,7 +12,7 @@ typedef struct {
 } nm_sink;
 
 /* record.c: the JSON line of a finished solution. `label` is the scenario's, or NULL. */
-void nm_record_json(nm_solution *solution, const nm_arguments *arguments, const char *label, nm_sink out);
+void nm_record_json(nm_solution *solution, const nm_slopes *slopes, const char *label, nm_sink out);
 
 /* The line for a scenario that could not be posed. */
 void nm_record_json_error(nm_context *context, const char *label, const char *message, nm_text *out);

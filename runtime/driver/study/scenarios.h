@@ -3,8 +3,8 @@
 #define NM_STUDY_SCENARIOS_H
 
 #include "dsl/entity.h"
+#include "dsl/name.h"
 #include "dsl/sheet.h"
-#include "runtime/driver/study/names.h"
 
 /* What a pass through the whole file has found out. It holds for every copy of the model. */
 typedef struct {

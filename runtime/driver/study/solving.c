@@ -20,18 +20,13 @@ typedef struct {
     bool warm;    /* the model's values are a solution */
     bool stopped; /* by the time limit or a signal */
     nm_page page;
+    nm_slopes slopes;
 
     nm_scenarios *table; /* NULL without scenarios */
     nm_agenda agenda;
     size_t latest_entry; /* of the agenda's journal */
     nm_text start;       /* of the latest solve, as such an entry */
 } solving;
-
-static bool was_interrupted(void *observer)
-{
-    (void)observer;
-    return nm_was_interrupted();
-}
 
 static void log_progress(void *observer, const nm_progress *line)
 {
@@ -87,7 +82,7 @@ static void write_results(const solving *run, const char *number)
     nm_session *session = run->session;
     nm_text_clear(&session->model.context, &session->text);
     if (nm_session_wants(session, NM_JSON)) {
-        nm_record_json(&session->solution, &session->arguments, NULL, (nm_sink){&session->text, flush_json, session});
+        nm_record_json(&session->solution, &run->slopes, NULL, (nm_sink){&session->text, flush_json, session});
         nm_session_send(session, NM_JSON, true);
     }
     if (nm_session_wants(session, NM_CSV)) {
@@ -119,6 +114,8 @@ static void tell_ending(const solving *run, const nm_options *options)
     nm_report_ending(solution, options, &session->text);
     if (!session->stdout_is_taken && !run->table && !writes_output(session->model.program.first))
         nm_report_values(solution, &session->text);
+    if (!session->stdout_is_taken)
+        nm_slopes_tell(&run->slopes, &session->text);
     nm_session_say(session, session->text.data);
 }
 
@@ -143,7 +140,7 @@ static nm_options options_for(solving *run)
     nm_session *session = run->session;
     nm_options options = session->arguments.options;
     options.log = session->arguments.quiet && !session->arguments.report ? NULL : log_progress;
-    options.cancelled = was_interrupted;
+    options.cancelled = nm_cancel_on_signal;
     options.observer = run;
     options.warm = run->warm;
     options.workspace = &session->workspace;
@@ -187,6 +184,7 @@ static bool solve(void *self)
     run->solves++;
     run->page.trace = (nm_trace){0};
     set_start(run);
+    nm_slopes_open(&run->slopes, &session->model, &session->arguments);
     nm_options options = options_for(run);
     nm_catch_signals(true);
     solution->setup_seconds = nm_seconds() - session->idle_since;
@@ -200,7 +198,9 @@ static bool solve(void *self)
     options.time_limit -= nm_seconds() - session->started;
     nm_keep_freed_memory();
     nm_solution_solve(solution, &options);
+    nm_slopes_find(&run->slopes, solution, &options, true);
     report(run, &options);
+    nm_slopes_close(&run->slopes);
     const nm_outcome outcome = solution->result.outcome;
     nm_solution_close(solution);
     nm_catch_signals(false);

@@ -4,8 +4,8 @@
 #include "dsl/atom.h"
 #include "dsl/diagnostic.h"
 #include "dsl/entity.h"
+#include "dsl/name.h"
 #include "dsl/source.h"
-#include "runtime/driver/study/names.h"
 
 #include <math.h>
 #include <yajl/yajl_parse.h>

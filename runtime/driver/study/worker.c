@@ -12,6 +12,7 @@ typedef struct {
     nm_worker *worker;
     nm_replica *replica;
     int32_t row;
+    nm_slopes slopes;
 } job;
 
 const char *nm_parcel_part(const nm_parcel *parcel, nm_part part)
@@ -105,7 +106,7 @@ static void describe(const job *it)
     for (nm_part part = NM_PART_FIGURES; part < NM_PART_COUNT; part++)
         parts[part].length = 0;
     if (agenda->arguments->json)
-        nm_record_json(solution, agenda->arguments, label, (nm_sink){.text = &parts[NM_PART_JSON]});
+        nm_record_json(solution, &it->slopes, label, (nm_sink){.text = &parts[NM_PART_JSON]});
     if (agenda->arguments->csv) {
         nm_answer_open(solution);
         nm_record_csv(solution, label, (nm_sink){.text = &parts[NM_PART_CSV]});
@@ -133,17 +134,21 @@ static void solve_row(void *argument)
     nm_options options = worker->agenda->arguments->options;
     options.warm = worker->agenda->warm;
     options.workspace = &worker->workspace;
+    worker->workspace.shelf.reentrant = true;
     options.cancelled = worker->cancelled;
     options.observer = worker->observer;
     const double started = nm_seconds();
     pose_row(it);
+    nm_slopes_open(&it->slopes, &it->replica->model, worker->agenda->arguments);
     solution->setup_seconds = nm_seconds() - started;
     nm_solution_expand(solution, &it->replica->model, worker->agenda->kernels);
     solution->tape.threads = 1;
     nm_solution_pose(solution, &options);
     options.time_limit = worker->agenda->deadline - nm_seconds();
     nm_solution_solve(solution, &options);
+    nm_slopes_find(&it->slopes, solution, &options, false);
     describe(it);
+    nm_slopes_close(&it->slopes);
 }
 
 static void close_replica(nm_replica *replica)
@@ -170,13 +175,13 @@ nm_parcel *nm_worker_solve(nm_worker *worker, int32_t row)
 {
     if (!worker->start) {
         nm_model_open(&worker->base.model);
-        if (!nm_try(&worker->base.model.context, prepare_base, &(job){worker, &worker->base, row}))
+        if (!nm_try(&worker->base.model.context, prepare_base, &(job){worker, &worker->base, .row = row}))
             return give_up(worker, &worker->base);
     }
     nm_replica *replica = worker->agenda->rerun ? &worker->rerun : &worker->base;
     if (worker->agenda->rerun)
         nm_model_open(&replica->model);
-    if (!nm_try(&replica->model.context, solve_row, &(job){worker, replica, row}))
+    if (!nm_try(&replica->model.context, solve_row, &(job){worker, replica, .row = row}))
         return give_up(worker, replica);
     nm_parcel *parcel = wrap(replica->parts, replica->solution.result.outcome, true);
     nm_solution_close(&replica->solution);

@@ -1,0 +1,50 @@
+# The public library, and what `make install` adds to the command.
+#
+# libnormap is one object: all of libruntime.a that the functions of normap.h need, with only their names left global.
+SONAME = libnormap.so.0
+include_HEADERS = runtime/normap.h
+lib_LIBRARIES = libnormap.a
+libnormap_a_SOURCES =
+libnormap_a_LIBADD = package/public.o
+dist_man_MANS = package/normap.1
+CLEANFILES += package/public.o $(SONAME)
+EXTRA_DIST += package/normap.pc.in package/normap-config.cmake.in package/normap-config-version.cmake.in package/normap.bash
+
+package/public.o: libruntime.a runtime/normap.h
+	$(AM_V_GEN)$(MKDIR_P) package && \
+	$(LD) -r --force-group-allocation -o $@.all \
+	    $$($(SED) -n 's/^NORMAP_API[^(]*\(normap_[a-z_]*\)(.*/-u \1/p' $(srcdir)/runtime/normap.h) libruntime.a && \
+	$(OBJCOPY) --wildcard --keep-global-symbol='normap_*' $@.all $@ && rm -f $@.all
+
+all-local: $(SONAME)
+$(SONAME): package/public.o
+	$(AM_V_CCLD)$(CC) $(CFLAGS) $(LDFLAGS) -shared -Wl,-soname,$(SONAME) -o $@ package/public.o $(LIBS) -lm
+
+install-exec-local: $(SONAME)
+	$(MKDIR_P) "$(DESTDIR)$(libdir)"
+	$(INSTALL_PROGRAM) $(SONAME) "$(DESTDIR)$(libdir)/$(SONAME)"
+	cd "$(DESTDIR)$(libdir)" && rm -f libnormap.so && $(LN_S) $(SONAME) libnormap.so
+
+# These are filled in as they are installed, so that `make install prefix=...` gets them right.
+DESCRIPTIONS = pkgconfig/normap.pc cmake/normap/normap-config.cmake cmake/normap/normap-config-version.cmake
+MANUAL = README.md LICENSE docs/* models/*.* models/paper/*
+completiondir = $(datadir)/bash-completion/completions
+
+install-data-local:
+	$(MKDIR_P) "$(DESTDIR)$(libdir)/pkgconfig" "$(DESTDIR)$(libdir)/cmake/normap" "$(DESTDIR)$(completiondir)"
+	case "$(libdir)" in /usr/lib | /usr/lib/* | /usr/lib64) rpath= ;; *) rpath=' -Wl,-rpath,$${libdir}' ;; esac; \
+	for file in $(DESCRIPTIONS); do \
+	    $(SED) -e 's|[@]prefix@|$(prefix)|g; s|[@]bindir@|$(bindir)|g; s|[@]libdir@|$(libdir)|g' \
+	        -e 's|[@]includedir@|$(includedir)|g; s|[@]VERSION@|$(VERSION)|g; s|[@]LIBS@|$(LIBS)|g' -e "s|[@]rpath@|$$rpath|" \
+	        "$(srcdir)/package/$${file##*/}.in" >"$(DESTDIR)$(libdir)/$$file" && \
+	    chmod 644 "$(DESTDIR)$(libdir)/$$file" || exit 1; \
+	done
+	$(INSTALL_DATA) $(srcdir)/package/normap.bash "$(DESTDIR)$(completiondir)/normap"
+	cd $(srcdir) && for file in $(MANUAL); do \
+	    $(MKDIR_P) "$(DESTDIR)$(docdir)/$$(dirname $$file)" && install -m 644 $$file "$(DESTDIR)$(docdir)/$$file" || exit 1; \
+	done
+
+uninstall-local:
+	for file in $(SONAME) libnormap.so $(DESCRIPTIONS); do rm -f "$(DESTDIR)$(libdir)/$$file"; done
+	rm -f "$(DESTDIR)$(completiondir)/normap"
+	cd $(srcdir) && for file in $(MANUAL); do rm -f "$(DESTDIR)$(docdir)/$$file"; done

@@ -1,0 +1,223 @@
+#include "runtime/derivative.h"
+
+#include "sparse/vector.h"
+
+enum { SCALING_PASSES = 6 };
+#define LEAST_PIVOT_RATIO 1e-13
+#define NEGLIGIBLE_MOVE 1e-7 /* of the largest */
+
+static bool make_room(nm_derivative *it, nm_index variables, nm_index size)
+{
+    *it = (nm_derivative){.opened = true, .status = NORMAP_OUT_OF_MEMORY, .variables = variables, .size = size};
+    double **const vectors[] = {&it->rows, &it->columns, &it->work, &it->known, &it->step};
+    for (size_t i = 0; i < sizeof vectors / sizeof *vectors; i++)
+        *vectors[i] = nm_new_doubles(&it->arena, size);
+    it->side = nm_arena_alloc(&it->arena, (size_t)size, sizeof *it->side);
+    it->weak = nm_arena_alloc(&it->arena, (size_t)size, sizeof *it->weak);
+    it->pinched = nm_arena_alloc(&it->arena, (size_t)size, sizeof *it->pinched);
+    return !it->arena.failed;
+}
+
+void nm_derivative_close(nm_derivative *it)
+{
+    if (!it->opened)
+        return;
+    nm_basis_free(it->basis);
+    nm_arena_free(&it->arena);
+    *it = (nm_derivative){0};
+}
+
+/* `push` is positive where it presses `value` toward its lower bound. A solver leaves the smaller of gap and
+ * push within its tolerance, so the pair is in doubt only if the larger is small too. */
+static void classify(nm_derivative *it, nm_index i, double value, double push, double lower, double upper,
+                     double tolerance)
+{
+    const bool below = lower == upper ? push >= 0 : value - lower <= upper - value;
+    const double bound = below ? lower : upper, gap = fabs(value - bound), doubt = 10 * tolerance;
+    const double pressure = below ? push : -push;
+    it->pinched[i] = lower == upper;
+    it->weak[i] = isfinite(bound) && gap <= doubt && pressure <= doubt;
+    it->side[i] = (signed char)(!it->pinched[i] && !it->weak[i] && !(gap < pressure) ? 0 : below ? -1 : 1);
+}
+
+/* Whether the unknown's move follows from the system: a variable between its bounds, or an active row's multiplier. */
+static bool is_basic(const nm_derivative *it, nm_index i)
+{
+    return (i < it->variables) == (it->side[i] == 0);
+}
+
+static void equilibrate(nm_derivative *it)
+{
+    const nm_csc *matrix = &it->matrix;
+    nm_fill(it->size, 1, it->rows);
+    nm_fill(it->size, 1, it->columns);
+    for (int pass = 0; pass < SCALING_PASSES; pass++) {
+        nm_fill(it->size, 0, it->work);
+        for (nm_index j = 0; j < it->size; j++) {
+            double largest = 0;
+            for (nm_index k = matrix->start[j]; is_basic(it, j) && k < matrix->start[j + 1]; k++) {
+                const nm_index i = matrix->index[k];
+                const double size = is_basic(it, i) ? fabs(it->rows[i] * matrix->value[k] * it->columns[j]) : 0;
+                largest = nm_max(size, largest);
+                it->work[i] = nm_max(size, it->work[i]);
+            }
+            it->columns[j] /= largest > 0 ? sqrt(largest) : 1;
+        }
+        for (nm_index i = 0; i < it->size; i++)
+            it->rows[i] /= it->work[i] > 0 ? sqrt(it->work[i]) : 1;
+    }
+    for (nm_index j = 0; j < it->size; j++)
+        for (nm_index k = matrix->start[j]; k < matrix->start[j + 1]; k++)
+            matrix->value[k] *= it->rows[matrix->index[k]] * it->columns[j];
+}
+
+/* A slope that is undefined matters only if its variable moves, and then it shows in the answer. */
+static void factor(nm_derivative *it)
+{
+    nm_index *columns = nm_new_indices(&it->arena, it->size);
+    it->basis = columns ? nm_basis_create(&it->matrix, NULL, NULL) : NULL;
+    if (!it->basis)
+        return;
+    equilibrate(it);
+    for (nm_index i = 0; i < it->size; i++)
+        columns[i] = is_basic(it, i) ? i : it->size + i;
+    const nm_status status = nm_basis_factor(it->basis, columns);
+    if (status != NM_NO_MEMORY)
+        it->status =
+            status == NM_OK && nm_basis_pivot_ratio(it->basis) >= LEAST_PIVOT_RATIO ? NORMAP_OK : NORMAP_SINGULAR;
+}
+
+void nm_derivative_open_mcp(nm_derivative *it, const nm_mcp *problem, const double *z, double tolerance)
+{
+    if (!make_room(it, problem->size, problem->size))
+        return;
+    it->matrix = nm_csc_copy_pattern(&problem->jacobian, &it->arena);
+    it->matrix.value = nm_new_doubles(&it->arena, nm_csc_count(&problem->jacobian));
+    if (it->arena.failed)
+        return;
+    problem->evaluate(problem->model, z, it->known, it->matrix.value);
+    for (nm_index i = 0; i < it->size; i++)
+        classify(it, i, z[i], it->known[i], problem->lower[i], problem->upper[i], tolerance);
+    factor(it);
+}
+
+/* [H J'; J 0] */
+static bool assemble_conditions(nm_derivative *it, const nm_csc *hessian, const nm_csc *jacobian)
+{
+    const nm_index n = it->variables, curved = nm_csc_count(hessian), sloped = nm_csc_count(jacobian);
+    nm_positions positions;
+    nm_csc lower;
+    nm_positions_open(&positions, (int64_t)curved + sloped);
+    for (nm_index j = 0; j < n; j++)
+        for (nm_index k = hessian->start[j]; k < hessian->start[j + 1]; k++)
+            nm_positions_add(&positions, hessian->index[k], j);
+    for (nm_index i = 0; i < jacobian->columns; i++)
+        for (nm_index k = jacobian->start[i]; k < jacobian->start[i + 1]; k++)
+            nm_positions_add(&positions, n + i, jacobian->index[k]);
+    const nm_index *place = nm_positions_compress(&positions, it->size, it->size, &it->arena, &lower);
+    lower.value = nm_new_doubles(&it->arena, (int64_t)curved + sloped);
+    const nm_index *mirror = it->arena.failed ? NULL : nm_csc_mirror(&lower, &it->arena, &it->matrix);
+    if (!mirror)
+        return false;
+    for (nm_index k = 0; k < curved + sloped; k++)
+        lower.value[place[k]] = k < curved ? hessian->value[k] : jacobian->value[k - curved];
+    nm_csc_mirror_values(&lower, mirror, it->matrix.value);
+    return true;
+}
+
+void nm_derivative_open_program(nm_derivative *it, const nm_program *program, const double *x, const double *y,
+                                double tolerance)
+{
+    const nm_index n = program->variables;
+    if (!make_room(it, n, n + program->rows))
+        return;
+    const nm_csc jacobian =
+                     nm_csc_with(&program->jacobian, nm_new_doubles(&it->arena, nm_csc_count(&program->jacobian))),
+                 hessian = nm_csc_with(&program->hessian, nm_new_doubles(&it->arena, nm_csc_count(&program->hessian)));
+    if (it->arena.failed)
+        return;
+    double objective, *push = it->known, *g = it->known + n;
+    program->evaluate(program->model, x, &objective, g);
+    program->differentiate(program->model, x, push, jacobian.value);
+    program->curve(program->model, x, 1, y, hessian.value);
+    nm_csc_multiply(&jacobian, 1, y, push);
+    for (nm_index j = 0; j < n; j++)
+        classify(it, j, x[j], push[j], program->lower[j], program->upper[j], tolerance);
+    for (nm_index i = 0; i < program->rows; i++)
+        classify(it, n + i, g[i], -y[i], program->row_lower[i], program->row_upper[i], tolerance);
+    if (assemble_conditions(it, &hessian, &jacobian))
+        factor(it);
+}
+
+static double entry(const double *values, nm_index i)
+{
+    return values ? values[i] : 0;
+}
+
+static double bound_change(const nm_derivative *it, const normap_change *change, nm_index i, int side)
+{
+    if (i < it->variables)
+        return entry(side < 0 ? change->lower : change->upper, i);
+    return entry(side < 0 ? change->row_lower : change->row_upper, i - it->variables);
+}
+
+/* The right-hand side, scaled: what the functions lose to the parameter, and to the variables that follow their bounds.
+ */
+static void find_known(const nm_derivative *it, const normap_change *change)
+{
+    const nm_index n = it->variables;
+    for (nm_index i = 0; i < it->size; i++)
+        it->known[i] = it->rows[i] *
+                       (i < n ? -entry(change->f, i)
+                              : (it->side[i] ? bound_change(it, change, i, it->side[i]) : 0) - entry(change->g, i - n));
+    for (nm_index j = 0; j < n; j++) {
+        const double move = it->side[j] ? bound_change(it, change, j, it->side[j]) : 0;
+        if (move != 0)
+            nm_basis_add_column(it->basis, j, -move / it->columns[j], it->known);
+    }
+}
+
+/* Solves for the basic unknowns and the other functions' moves, with one step of refinement. */
+static void solve_refined(const nm_derivative *it)
+{
+    nm_copy(it->size, it->known, it->step);
+    nm_basis_solve(it->basis, it->step);
+    nm_copy(it->size, it->known, it->work);
+    for (nm_index i = 0; i < it->size; i++)
+        nm_basis_add_column(it->basis, is_basic(it, i) ? i : it->size + i, -it->step[i], it->work);
+    nm_basis_solve(it->basis, it->work);
+    nm_add_scaled(it->size, 1, it->work, it->step);
+}
+
+/* A weak bound is harmless unless the parameter would press on it or pull away from it. Between equal bounds that
+ * stay equal, the sign of the pressure is free. */
+static nm_index find_culprit(const nm_derivative *it, const normap_change *change)
+{
+    const double negligible = NEGLIGIBLE_MOVE * nm_largest(it->size, it->step);
+    for (nm_index i = 0; i < it->size; i++) {
+        const bool parting = it->pinched[i] && bound_change(it, change, i, -1) != bound_change(it, change, i, 1);
+        if (it->weak[i] && (it->pinched[i] ? parting : !(fabs(it->step[i]) <= negligible)))
+            return i;
+    }
+    return -1;
+}
+
+normap_status nm_derivative_solve(nm_derivative *it, const normap_change *change, double *dx, double *dy)
+{
+    const nm_index n = it->variables;
+    normap_status status = it->status;
+    if (!status) {
+        find_known(it, change);
+        solve_refined(it);
+        it->culprit = find_culprit(it, change);
+        for (nm_index i = 0; i < it->size; i++)
+            it->step[i] = is_basic(it, i) ? it->step[i] * it->columns[i] + 0.0
+                          : i < n         ? bound_change(it, change, i, it->side[i])
+                                          : 0;
+        status = !nm_all_finite(it->size, it->step) ? NORMAP_SINGULAR : it->culprit < 0 ? NORMAP_OK : NORMAP_DEGENERATE;
+    }
+    const bool found = status == NORMAP_OK || status == NORMAP_DEGENERATE;
+    for (nm_index i = 0; i < (dy ? it->size : n); i++)
+        *(i < n ? &dx[i] : &dy[i - n]) = found ? it->step[i] : NAN;
+    return status;
+}

@@ -1,0 +1,30 @@
+/* runtime/driver/embedded/embedded.h: an emitted model behind a normap_solver. */
+#ifndef NM_EMBEDDED_EMBEDDED_H
+#define NM_EMBEDDED_EMBEDDED_H
+
+#include "runtime/api/solver.h"
+#include "runtime/driver/sensitivity.h"
+
+typedef struct {
+    normap_solver solver;
+    nm_model model;
+    const normap_kernel *kernels;
+    nm_statement *commands;  /* those between the data and the first solve, until they have run */
+    nm_solution solution;    /* the latest */
+    uint64_t solved_version; /* the model's, when that was stored */
+    nm_sensitivity sensitivity;
+    struct nm_model_view *view; /* or NULL */
+    nm_text name;               /* for normap_entry_name */
+} nm_embedded;
+
+/* Runs a public call's work, which fails through the model's context. Returns how that went, with the messages
+ * passed on to the solver. */
+typedef normap_status nm_call(nm_embedded *it, void *argument);
+normap_status nm_embedded_call(normap_solver *solver, nm_call *call, void *argument);
+
+/* Runs the commands that are still waiting. They wait so that they see the data that a program gives first. */
+void nm_embedded_start(nm_embedded *it);
+
+void nm_embedded_drop_view(nm_embedded *it);
+
+#endif

@@ -1,0 +1,34 @@
+/* runtime/driver/embedded/options.c: normap_set_option, which reads values as the command line does. */
+#include "runtime/api/solver.h"
+#include "runtime/driver/run_option.h"
+
+#include <string.h>
+
+static normap_status set_warm(normap_solver *solver, const char *value)
+{
+    static const char *const words[] = {[NM_WARM_AUTO] = "auto", [NM_WARM_YES] = "yes", [NM_WARM_NO] = "no"};
+    for (int k = NM_WARM_AUTO; k <= NM_WARM_NO; k++) {
+        if (strcmp(words[k], value) == 0) {
+            solver->warm = k;
+            return NORMAP_OK;
+        }
+    }
+    return nm_refuse(solver, "warm takes auto, yes or no, not '%s'", value);
+}
+
+normap_status normap_set_option(normap_solver *solver, const char *name, const char *value)
+{
+    const normap_status status = nm_solver_enter(solver);
+    if (status)
+        return status;
+    if (!name || !value)
+        return nm_refuse(solver, "the option's name or value is null");
+    if (strcmp(name, "warm") == 0)
+        return set_warm(solver, value);
+    const nm_run_option *option = nm_find_run_option(name);
+    if (!option)
+        return nm_refuse(solver, "there is no option '%s'", name);
+    if (!nm_apply_run_option(option, value, &solver->options, &solver->threads))
+        return nm_refuse(solver, "%s takes %s, not '%s'", name, nm_run_option_range(option), value);
+    return NORMAP_OK;
+}

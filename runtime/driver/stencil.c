@@ -1,0 +1,161 @@
+#include "runtime/driver/stencil.h"
+
+#include "sparse/vector.h"
+
+static nm_context *context_of(const nm_stencil *it)
+{
+    return &it->base->instance.model->context;
+}
+
+void nm_stencil_shift(const nm_stencil *it, double offset)
+{
+    nm_model *model = it->base->instance.model;
+    nm_override(model, it->param, it->key)->value = it->value + offset;
+    nm_changed(model, it->param);
+}
+
+typedef struct {
+    const nm_stencil *stencil;
+    nm_solution *twin;
+} posing;
+
+static void pose_like_base(void *argument)
+{
+    const posing *job = argument;
+    const nm_solution *base = job->stencil->base;
+    nm_solution *twin = job->twin;
+    nm_solution_expand(twin, base->instance.model, base->kernels);
+    nm_solution_pose(twin, job->stencil->options);
+    if (base->rewrite && twin->rewrite && base->rewrite->rule != twin->rewrite->rule)
+        nm_solution_rewrite(twin, base->rewrite->rule, job->stencil->options);
+    if (base->as_program && !twin->as_program)
+        nm_solution_pose_program(twin, true);
+}
+
+bool nm_stencil_pose(const nm_stencil *it, double offset, nm_solution *twin)
+{
+    nm_context *context = context_of(it);
+    const size_t said = context->messages.length;
+    const int errors = context->errors;
+    nm_stencil_shift(it, offset);
+    const bool posed = nm_try(context, pose_like_base, &(posing){it, twin});
+    context->messages.length = said;
+    context->errors = errors;
+    if (!posed)
+        nm_solution_close(twin);
+    nm_require_memory(context, !context->out_of_memory);
+    return posed;
+}
+
+static bool same_indices(nm_index count, const nm_index *a, const nm_index *b)
+{
+    return memcmp(a, b, (size_t)count * sizeof *a) == 0;
+}
+
+/* The patterns may differ: a coefficient that is 0 has no entry. */
+static bool is_alike(const nm_solution *base, const nm_solution *twin)
+{
+    const nm_form *a = &base->form, *b = &twin->form;
+    if (base->as_program != twin->as_program || a->tape->variables != b->tape->variables ||
+        a->instance->rows.count != b->instance->rows.count || a->chain.columns != b->chain.columns ||
+        a->chain.free_count != b->chain.free_count || a->chain.output_count != b->chain.output_count ||
+        !same_indices(a->chain.free_count, a->chain.slot_of, b->chain.slot_of))
+        return false;
+    if (base->as_program)
+        return same_indices(a->chain.output_count, a->rows, b->rows);
+    for (nm_index k = 0; k < a->component_count; k++) {
+        const nm_component *p = &a->components[k], *q = &b->components[k];
+        if (p->row != q->row || p->column != q->column || p->slack != q->slack || p->sign != q->sign)
+            return false;
+    }
+    return true;
+}
+
+static nm_index unknowns_of(const nm_solution *solution)
+{
+    return solution->as_program ? solution->form.program.variables : solution->form.mcp.size;
+}
+
+/* Writes the six arrays of a normap_change, for the twin's problem at the base's point. */
+static void sample(const nm_solution *base, const nm_solution *twin, double *out)
+{
+    const nm_form *form = &twin->form;
+    const nm_program *program = &form->program;
+    const nm_index n = unknowns_of(base), m = base->as_program ? program->rows : 0;
+    double *rows = out + 3 * (size_t)n, objective;
+    nm_copy(n, base->as_program ? program->lower : form->mcp.lower, out + n);
+    nm_copy(n, base->as_program ? program->upper : form->mcp.upper, out + 2 * (size_t)n);
+    if (!base->as_program) {
+        form->mcp.evaluate(form->mcp.model, base->form.point, out, NULL);
+        return;
+    }
+    const nm_csc jacobian = nm_csc_with(&program->jacobian, form->slopes);
+    program->evaluate(program->model, base->form.point, &objective, rows);
+    program->differentiate(program->model, base->form.point, out, jacobian.value);
+    nm_csc_multiply(&jacobian, 1, base->form.multipliers, out);
+    nm_copy(m, program->row_lower, rows + m);
+    nm_copy(m, program->row_upper, rows + 2 * (size_t)m);
+}
+
+/* Equal infinities have not moved. */
+static double move_of(double from, double to)
+{
+    return from == to ? 0 : to - from;
+}
+
+static void take_differences(nm_stencil *it)
+{
+    const size_t n = (size_t)unknowns_of(it->base), m = it->base->as_program ? (size_t)it->base->form.program.rows : 0;
+    const size_t count = 3 * (n + m);
+    double *at = it->slopes = nm_alloc(context_of(it), 3 * count, sizeof *at), *first = at + count,
+           *second = first + count;
+    const double step = fabs(it->offsets[0]), ratio = it->offsets[0] / it->offsets[1];
+    double largest = 0;
+    sample(it->base, it->base, at);
+    sample(it->base, &it->twins[0], first);
+    sample(it->base, &it->twins[1], second);
+    for (size_t k = 0; k < count; k++) {
+        const double near = move_of(at[k], first[k]), far = move_of(at[k], second[k]);
+        first[k] = nm_max(fabs(near - ratio * far) - 1e-14 * (1 + fabs(at[k])), 0);
+        at[k] = it->weights[0] * near + it->weights[1] * far;
+        largest = nm_max(fabs(at[k]), largest);
+    }
+    it->roughness = 0;
+    for (size_t k = 0; k < count; k++)
+        if (first[k] > 0)
+            it->roughness = nm_max(first[k] / (step * (fabs(at[k]) + 1e-3 * largest)), it->roughness);
+    const double *rows = at + 3 * n;
+    it->change = (normap_change){at, at + n, at + 2 * n, rows, rows + m, rows + 2 * m};
+}
+
+static bool add_twin(nm_stencil *it, int k, double offset)
+{
+    it->offsets[k] = (it->value + offset) - it->value;
+    if (nm_stencil_pose(it, offset, &it->twins[k]) && is_alike(it->base, &it->twins[k]))
+        return true;
+    nm_solution_close(&it->twins[k]);
+    return false;
+}
+
+bool nm_stencil_open(nm_stencil *it, double step)
+{
+    const bool up = add_twin(it, 0, step);
+    if (!(up ? add_twin(it, 1, -step) || add_twin(it, 1, 2 * step)
+             : add_twin(it, 0, -step) && add_twin(it, 1, -2 * step))) {
+        nm_stencil_close(it);
+        return false;
+    }
+    const double a = it->offsets[0], b = it->offsets[1]; /* the slope at 0 of the parabola through the three */
+    it->weights[0] = b / (a * (b - a));
+    it->weights[1] = a / (b * (a - b));
+    take_differences(it);
+    return true;
+}
+
+void nm_stencil_close(nm_stencil *it)
+{
+    nm_solution_close(&it->twins[0]);
+    nm_solution_close(&it->twins[1]);
+    nm_release(context_of(it), it->slopes);
+    it->slopes = NULL;
+}

@@ -1,0 +1,38 @@
+/* runtime/driver/stencil.h: a solved model posed again at nearby values of one entry of a param.
+ *
+ * Data are evaluated, not differentiated. So how the posed problem changes with a param, through other params and
+ * through bounds, comes from differences of such twins at the solution. Nothing is solved for that. */
+#ifndef NM_DRIVER_STENCIL_H
+#define NM_DRIVER_STENCIL_H
+
+#include "dsl/name.h"
+#include "runtime/driver/solution.h"
+#include "runtime/normap.h"
+
+typedef struct {
+    nm_solution *base; /* solved, with the param at `value` */
+    const nm_options *options;
+    nm_symbol *param;
+    const double *key;
+    double value;
+
+    /* The derivative of anything is the sum of weight * (its value in a twin - its value in the base). */
+    nm_solution twins[2];
+    double offsets[2], weights[2];
+    double *slopes; /* the arrays of `change` */
+    normap_change change;
+    double roughness; /* the largest second difference beside its first one; near 0 if the step is short enough */
+} nm_stencil;
+
+/* Poses twins a step to each side or, if the model allows only that, one and two steps to one side. False if the model
+ * allows neither, or if it then has other variables or rows. */
+bool nm_stencil_open(nm_stencil *it, double step);
+void nm_stencil_close(nm_stencil *it);
+
+/* Gives the param this offset from `value` until the next call. */
+void nm_stencil_shift(const nm_stencil *it, double offset);
+
+/* Poses the model at this offset as the base is posed. False, with no message and nothing to close, on bad data. */
+bool nm_stencil_pose(const nm_stencil *it, double offset, nm_solution *twin);
+
+#endif
