@@ -5,7 +5,18 @@
 #include "runtime/monitor.h"
 #include "sparse/vector.h"
 
-enum { TIGHTENINGS = 2 };
+enum { TIGHTENINGS = 2, MANY_POINTS = 100 };
+
+/* Where rounding swamps the slopes, one of many points may have small ones by luck. Its neighbours show that. */
+static double program_stationarity(nm_solution *solution, double tolerance)
+{
+    const double found = nm_program_stationarity(&solution->form, &solution->steepest);
+    if (solution->result.evaluations < MANY_POINTS || found > NM_OPTIMALITY_FACTOR * tolerance)
+        return found;
+    const double doubt = 2 * fabs(nm_program_noise(&solution->form) - found);
+    nm_require_memory(&solution->instance.model->context, !solution->form.arena.failed);
+    return found + doubt > NM_OPTIMALITY_FACTOR * tolerance ? found + doubt : found;
+}
 
 bool nm_is_sound(nm_solution *solution, double tolerance)
 {
@@ -17,8 +28,7 @@ bool nm_is_sound(nm_solution *solution, double tolerance)
     if (instance->players.count)
         solution->stationarity = nm_judge_players(solution->rewrite, tolerance, &solution->worst);
     else
-        solution->stationarity =
-            instance->objective < 0 ? 0 : nm_program_stationarity(&solution->form, &solution->steepest);
+        solution->stationarity = instance->objective < 0 ? 0 : program_stationarity(solution, tolerance);
     solution->result.residual = nm_max(nm_worst_amount(&solution->worst), solution->stationarity);
     return nm_worst_amount(&solution->worst) <= tolerance && solution->stationarity <= NM_OPTIMALITY_FACTOR * tolerance;
 }

@@ -60,6 +60,9 @@ void nm_program_settle(nm_form *form);
 /* The largest slope of the Lagrangian that no bound blocks, relative to the terms in it, and where. */
 double nm_program_stationarity(nm_form *form, nm_index *variable);
 
+/* Just after that: the same at neighbours of the point that differ in the last bit. NaN without memory. */
+double nm_program_noise(nm_form *form);
+
 /* pairing.c: gives each condition its variable. */
 typedef enum { NM_PAIRED, NM_NOT_SQUARE, NM_PAIRING_NO_MEMORY } nm_pairing;
 

@@ -235,3 +235,29 @@ double nm_program_stationarity(nm_form *form, nm_index *variable)
     }
     return instance->written ? nm_max(idle_duals(form, scale), worst) : worst;
 }
+
+double nm_program_noise(nm_form *form)
+{
+    nm_tape *tape = form->tape;
+    double *kept = nm_new_doubles(&form->arena, 2 * (int64_t)tape->variables), least = INFINITY;
+    if (!kept)
+        return NAN;
+    const double *slope = kept + tape->variables; /* one that is exactly 0 owes nothing to rounding */
+    nm_copy(tape->variables, tape->value, kept);
+    nm_copy(tape->variables, tape->adjoint, kept + tape->variables);
+    for (int side = -1; side <= 1; side += 2) { /* rounding shows on both sides, and a kink on one */
+        uint64_t seed = 1;
+        nm_index unused;
+        for (nm_index k = 0; k < form->chain.free_count; k++) {
+            const nm_index j = form->chain.slot_of[k];
+            const double toward = nm_random(&seed) < 0.5 ? -side * INFINITY : side * INFINITY;
+            if (form->lower[j] < kept[j] && kept[j] < form->upper[j] && kept[j] != 0 && slope[j] != 0)
+                tape->value[j] = nextafter(kept[j], toward);
+        }
+        nm_tape_forward(tape, true);
+        least = nm_min(nm_program_stationarity(form, &unused), least);
+    }
+    nm_copy(tape->variables, kept, tape->value);
+    nm_tape_forward(tape, true);
+    return least;
+}
