@@ -66,6 +66,7 @@ static nm_cholesky *create(const nm_csc *pattern, bool may_dissect)
     cholesky->pattern = nm_csc_copy_pattern(pattern, &cholesky->arena);
     cholmod_start(&cholesky->common);
     cholesky->common.print = 0;
+    cholesky->common.zrelax[0] = 0.3; /* fewer zeros in small supernodes, since solves are bound by memory */
     cholesky->common.quick_return_if_not_posdef = 1;
     if (!cholesky->arena.failed)
         try_ordering(cholesky, CHOLMOD_AMD);

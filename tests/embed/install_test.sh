@@ -69,6 +69,15 @@ echo "Automake. Two firms produce, at the price (100 + 10 + 40) / 3; the plants 
 expect "price 50.000; our output 40.000, and 0.333 more" automake/planner
 expect "the plants make 30.000 and 10.000, at a marginal cost of 60.000" automake/planner
 
+echo "The tutorial. A block with a file's name is saved, a block of sh is run, and its output holds the lines of text."
+mkdir tutorial
+awk -v script=tutorial/run '
+    /^```/ { kind = substr($1, 4); file = NF > 1 ? "tutorial/" $2 : ""; if (kind == "sh") print ": >output" >script; next }
+    file { print >file }
+    kind == "sh" { print $0 " | tr -d \"\\r\" | tee -a output" >script }
+    kind == "text" { print "grep -qxF -e \"" $0 "\" output" >script }' "$source/docs/tutorial.md"
+(cd tutorial && PATH=$prefix/bin:$PATH bash -exo pipefail run)
+
 echo "Completion and the manual page know every option."
 # shellcheck disable=SC1091 # it is checked where it lies in the source
 . "$prefix/share/bash-completion/completions/normap"

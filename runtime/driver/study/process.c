@@ -1,7 +1,6 @@
 #include "runtime/driver/study/process.h"
 
 #include <dlfcn.h>
-#include <limits.h>
 #include <signal.h>
 #include <stdatomic.h>
 #include <string.h>
@@ -10,6 +9,8 @@
 #include <stdint.h>
 #include <stdlib.h>
 #include <sys/mman.h>
+#include <sys/resource.h>
+#include <unistd.h>
 #endif
 
 /* A signal handler has nowhere else to write. */
@@ -60,15 +61,16 @@ static void call_if_linked(const char *name, int argument)
 static void prepare_heap(void)
 {
 #if defined(__GLIBC__) && defined(MADV_HUGEPAGE) && !defined(__SANITIZE_ADDRESS__) && !defined(__SANITIZE_THREAD__)
-    enum { HUGE_PAGE = 1 << 21, AHEAD = 1 << 29 };
-    mallopt(M_MMAP_MAX, 0);
-    mallopt(M_TRIM_THRESHOLD, INT_MAX);
-    char *volatile ahead = malloc(AHEAD);
+    const size_t huge = (size_t)1 << 21, quarter = (size_t)sysconf(_SC_PHYS_PAGES) / 4 * (size_t)sysconf(_SC_PAGESIZE);
+    const size_t bytes = quarter / huge < 2048 ? quarter / huge * huge : 2048 * huge;
+    struct rlimit addresses;
+    if (getrlimit(RLIMIT_AS, &addresses) != 0 || addresses.rlim_cur != RLIM_INFINITY || bytes < 4 * huge)
+        return;
+    nm_keep_freed_memory();
+    char *volatile ahead = malloc(bytes);
     if (ahead)
-        (void)madvise(ahead + 2 * (size_t)HUGE_PAGE - (uintptr_t)ahead % HUGE_PAGE, AHEAD - 2 * HUGE_PAGE,
-                      MADV_HUGEPAGE);
+        (void)madvise(ahead + 2 * huge - (uintptr_t)ahead % huge, bytes - 2 * huge, MADV_HUGEPAGE);
     free(ahead);
-    mallopt(M_MMAP_MAX, 1 << 16); /* past that part, arrays that are still growing should leave no holes */
 #endif
 }
 
@@ -89,6 +91,6 @@ void nm_keep_freed_memory(void)
 {
 #ifdef __GLIBC__
     mallopt(M_MMAP_MAX, 0);
-    mallopt(M_TRIM_THRESHOLD, INT_MAX);
+    mallopt(M_TRIM_THRESHOLD, -1);
 #endif
 }
