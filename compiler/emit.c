@@ -142,6 +142,8 @@ void nm_emit_source(nm_model *model, nm_emission how, nm_text *out)
         nm_text_add(context, out, "0, 0};\n");
     if (how.with_main)
         nm_text_format(context, out,
+                       "\n/* Runs a solver's command line, EXE [DATA...] [options], and returns its exit status. */\n"
+                       "int normap_main(const normap_module *module, int argc, char **argv);\n"
                        "\nint main(int argc, char **argv)\n{\n    return normap_main(&%s_module, argc, argv);\n}\n",
                        prefix);
 }

@@ -140,7 +140,7 @@ static int format_integer(long long value, char *text)
 /* As %g lays out 17 digits whose first stands for 10^power, for a power below 15. */
 static int lay_out(bool negative, uint64_t rounded, int power, char *text)
 {
-    char digits[NM_NUMBER_TEXT];
+    char digits[NM_NUMBER_TEXT] = "";
     int count = format_integer((long long)rounded, digits), length = 0;
     const int point = power < -4 ? 0 : power;
     while (count > 1 && digits[count - 1] == '0')

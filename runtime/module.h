@@ -33,7 +33,4 @@ typedef struct normap_module {
     const char *const *settings; /* NAME=VALUE */
 } normap_module;
 
-/* Runs a solver's command line, EXE [DATA...] [options], and returns its exit status. */
-int normap_main(const normap_module *module, int argc, char **argv);
-
 #endif

@@ -10,8 +10,8 @@ static normap_status check_pattern(normap_solver *solver, const char *what, norm
     for (nm_index j = 0; j < columns; j++)
         if (given.start[j + 1] < given.start[j])
             return nm_refuse(solver, "the %s's start[%d] is less than start[%d]", what, j + 1, j);
-    if (!given.index && given.start[columns])
-        return nm_refuse(solver, "the %s's `index` is null", what);
+    if (!given.index)
+        return given.start[columns] ? nm_refuse(solver, "the %s's `index` is null", what) : NORMAP_OK;
     for (nm_index j = 0; j < columns; j++) {
         const nm_index least = layout == NM_LOWER ? j : 0;
         for (nm_index k = given.start[j]; k < given.start[j + 1]; k++)
@@ -31,9 +31,9 @@ normap_status nm_entries_open(normap_solver *solver, const char *what, normap_pa
     if (status)
         return status;
     nm_positions positions;
-    entries->count = empty ? 0 : given.start[columns];
+    entries->count = given.start && given.index ? given.start[columns] : 0;
     nm_positions_open(&positions, (int64_t)entries->count + columns);
-    for (nm_index j = 0; !empty && j < columns; j++)
+    for (nm_index j = 0; entries->count && j < columns; j++)
         for (nm_index k = given.start[j]; k < given.start[j + 1]; k++)
             nm_positions_add(&positions, transposed ? j : given.index[k], transposed ? given.index[k] : j);
     for (nm_index j = 0; !transposed && j < columns; j++)

@@ -247,7 +247,7 @@ double nm_program_noise(nm_form *form)
     nm_copy(tape->variables, tape->adjoint, kept + tape->variables);
     for (int side = -1; side <= 1; side += 2) { /* rounding shows on both sides, and a kink on one */
         uint64_t seed = 1;
-        nm_index unused;
+        nm_index unused = 0;
         for (nm_index k = 0; k < form->chain.free_count; k++) {
             const nm_index j = form->chain.slot_of[k];
             const double toward = nm_random(&seed) < 0.5 ? -side * INFINITY : side * INFINITY;

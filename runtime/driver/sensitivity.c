@@ -43,11 +43,12 @@ static double shortest_step(double value)
 }
 
 /* Returns the step of the stencil that it leaves open, or 0. */
-static double open_smooth_stencil(nm_stencil *stencil, double step)
+static double open_smooth_stencil(nm_stencil *stencil, double first)
 {
     const double shortest = shortest_step(stencil->value);
     double best = 0, least = INFINITY;
-    for (; step >= shortest; step *= 1e-2) {
+    for (int k = 0; first * pow(1e-2, k) >= shortest; k++) {
+        const double step = first * pow(1e-2, k);
         if (!nm_stencil_open(stencil, step))
             continue;
         if (stencil->roughness <= SMOOTH)

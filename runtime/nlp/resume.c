@@ -26,9 +26,9 @@ static nm_box box_of(const nm_nlp_work *work, nm_index *i)
 
 static double bound_of(const resumption *it, nm_index i)
 {
-    const int side = it->side[i];
+    const bool below = it->side[i] < 0;
     const nm_box box = box_of(it->work, &i);
-    return side < 0 ? box.lower[i] : box.upper[i];
+    return below ? box.lower[i] : box.upper[i];
 }
 
 /* `push` presses `value` toward its lower bound. */

@@ -214,7 +214,7 @@ static void offers_a_program_as_functions(void)
     const normap_view *view;
     double x[] = {1, 2}, f, g, gradient[2], jacobian[2], hessian[2];
     set(plan, "order", 8);
-    CU_ASSERT_FATAL(normap_get_view(plan, &view) == NORMAP_OK && view->program && !view->mcp);
+    CU_ASSERT_FATAL(normap_get_view(plan, &view) == NORMAP_OK && !view->mcp);
     const normap_program *it = view->program;
     CU_ASSERT_FATAL(it->size == 2 && it->rows == 1 && it->jacobian.start[2] == 2 && it->hessian.start[2] == 2);
     CU_ASSERT(it->upper[0] == 100 && it->row_lower[0] == 8 && view->start[0] == 4);
@@ -240,7 +240,7 @@ static void offers_a_market_as_functions(void)
     for (int k = 0; k < FIRMS; k++)
         firms[k] = format("%d", k);
     CU_ASSERT(!normap_set_members(market, "FIRM", FIRMS, firms) && !normap_set(market, "cost", FIRMS, z));
-    CU_ASSERT_FATAL(normap_get_view(market, &view) == NORMAP_OK && view->mcp && view->mcp->size == FIRMS);
+    CU_ASSERT_FATAL(normap_get_view(market, &view) == NORMAP_OK && view->mcp->size == FIRMS);
     z[7] = 1;
     CU_ASSERT(!view->mcp->evaluate(view->mcp->data, z, f, NULL) && f[7] == 1 - 119 && f[8] == -119);
     CU_ASSERT(view->mcp->lower[7] == 0 && view->mcp->jacobian.start[FIRMS] == FIRMS * FIRMS);

@@ -93,13 +93,12 @@ static void agrees_with_algebra(void)
     }
 }
 
-#define DUOPOLY                                                                                                        \
-    "param cost {1..2} default 1; param unused := 1; var q {1..2};"                                                    \
-    "s.t. m {i in 1..2}: q[i] >= 0 complements cost[i] + q[i] + q[1] + q[2] >= 10;"
+static const char duopoly[] = "param cost {1..2} default 1; param unused := 1; param n integer := 2; var q {1..2};"
+                              "s.t. m {i in 1..2}: q[i] >= 0 complements cost[i] + q[i] + q[1] + q[2] >= 10;";
 
 static void takes_whole_params_and_entries(void)
 {
-    const outcome run = SOLVE(DUOPOLY, "--sensitivity", "cost[2]", "--sensitivity", "cost", "--sensitivity", "unused");
+    const outcome run = SOLVE(duopoly, "--sensitivity", "cost[2]", "--sensitivity", "cost", "--sensitivity", "unused");
     ASSERT_CLOSE(slope_of(run.out, "cost[1]", "q[1]"), -2 / 3.0, 1e-9);
     ASSERT_CLOSE(slope_of(run.out, "cost[2]", "q[1]"), 1 / 3.0, 1e-9);
     ASSERT_CONTAINS(run.out, "\"unused\": {\"q[1]\": 0, \"q[2]\": 0}");
@@ -111,7 +110,7 @@ static void takes_whole_params_and_entries(void)
 
 static void leaves_the_script_as_it_was(void)
 {
-    write_file("script.mod", DUOPOLY "solve; let cost[1] := 4; solve; print 'now', q[1], cost[2];");
+    write_file("script.mod", format("%s solve; let cost[1] := 4; solve; print 'now', q[1], cost[2];", duopoly));
     ASSERT_CONTAINS(NORMAP("solve", "script.mod", "--sensitivity", "cost").out, "now 1 1\n");
 }
 
@@ -155,7 +154,7 @@ static void refuses_what_cannot_vary(void)
                                            {"q", "the variable 'q' is not a param"},
                                            {"n", "'n' is an integer"}};
     for (size_t k = 0; k < ROWS_IN(cases); k++) {
-        const outcome run = SOLVE("param n integer := 2;" DUOPOLY, "--sensitivity", cases[k][0]);
+        const outcome run = SOLVE(duopoly, "--sensitivity", cases[k][0]);
         CU_ASSERT(run.status == 2 && !*run.out);
         ASSERT_CONTAINS(run.err, cases[k][1]);
     }
