@@ -1,12 +1,13 @@
 #include "runtime/derivative.h"
 
-#include "sparse/vector.h"
+#include "runtime/box.h"
 
 enum { SCALING_PASSES = 6 };
 #define LEAST_PIVOT_RATIO 1e-13
+#define MOST_DRIFT 0.05
 #define NEGLIGIBLE_MOVE 1e-7 /* of the largest */
 
-static bool make_room(nm_derivative *it, nm_index variables, nm_index size)
+static void make_room(nm_derivative *it, nm_index variables, nm_index size)
 {
     *it = (nm_derivative){.opened = true, .status = NORMAP_OUT_OF_MEMORY, .variables = variables, .size = size};
     double **const vectors[] = {&it->rows, &it->columns, &it->work, &it->known, &it->step};
@@ -15,7 +16,6 @@ static bool make_room(nm_derivative *it, nm_index variables, nm_index size)
     it->side = nm_arena_alloc(&it->arena, (size_t)size, sizeof *it->side);
     it->weak = nm_arena_alloc(&it->arena, (size_t)size, sizeof *it->weak);
     it->pinched = nm_arena_alloc(&it->arena, (size_t)size, sizeof *it->pinched);
-    return !it->arena.failed;
 }
 
 void nm_derivative_close(nm_derivative *it)
@@ -71,42 +71,130 @@ static void equilibrate(nm_derivative *it)
             matrix->value[k] *= it->rows[matrix->index[k]] * it->columns[j];
 }
 
-/* A slope that is undefined matters only if its variable moves, and then it shows in the answer. */
-static void factor(nm_derivative *it)
+/* Either form of problem, as functions of the unknowns. A program's matrix is [H J'; J 0]. */
+typedef struct {
+    const nm_mcp *mcp;
+    const nm_program *program;
+    nm_csc hessian, jacobian, lower;
+    const nm_index *place, *mirror;
+    double *point, *functions;
+} conditions;
+
+static void linearise(const conditions *source, double *values)
 {
+    const nm_program *program = source->program;
+    if (!program) {
+        source->mcp->evaluate(source->mcp->model, source->point, source->functions, values);
+        return;
+    }
+    const nm_index curved = nm_csc_count(&source->hessian), sloped = nm_csc_count(&source->jacobian);
+    const double *x = source->point, *y = x + program->variables;
+    double objective;
+    program->evaluate(program->model, x, &objective, source->functions + program->variables);
+    program->differentiate(program->model, x, source->functions, source->jacobian.value);
+    program->curve(program->model, x, 1, y, source->hessian.value);
+    nm_csc_multiply(&source->jacobian, 1, y, source->functions);
+    for (nm_index k = 0; k < curved + sloped; k++)
+        source->lower.value[source->place[k]] =
+            k < curved ? source->hessian.value[k] : source->jacobian.value[k - curved];
+    nm_csc_mirror_values(&source->lower, source->mirror, values);
+}
+
+static nm_box box_of(const nm_derivative *it, const conditions *source, bool rows)
+{
+    const nm_program *program = source->program;
+    if (!program)
+        return (nm_box){it->size, source->mcp->lower, source->mcp->upper};
+    return rows ? (nm_box){program->rows, program->row_lower, program->row_upper}
+                : (nm_box){program->variables, program->lower, program->upper};
+}
+
+static void solve_for_basic(const nm_derivative *it, double *b)
+{
+    for (nm_index i = 0; i < it->size; i++)
+        b[i] = is_basic(it, i) ? b[i] : 0;
+    nm_basis_solve(it->basis, b);
+    for (nm_index i = 0; i < it->size; i++)
+        b[i] = is_basic(it, i) ? b[i] : 0;
+}
+
+/* Beside a singular solution the basis is regular, but only thanks to the error that is left. One more Newton step
+ * would then change it by a good part of itself along its weakest direction, which is Kantorovich's test. */
+static bool is_stable(const nm_derivative *it, const conditions *source, double *moved)
+{
+    const nm_box rows = box_of(it, source, true);
+    const nm_csc *matrix = &it->matrix;
+    uint64_t seed = 1;
+    for (nm_index i = 0, row = -it->variables; i < it->size; i++, row++) {
+        const double bound = row < 0 || !it->side[i] ? 0 : it->side[i] < 0 ? rows.lower[row] : rows.upper[row];
+        it->step[i] = it->rows[i] * (bound - source->functions[i]);
+        it->known[i] = nm_random(&seed) - 0.25;
+    }
+    solve_for_basic(it, it->step);
+    solve_for_basic(it, it->known);
+    for (nm_index i = 0; i < it->size; i++)
+        source->point[i] += it->step[i] * it->columns[i];
+    nm_project(box_of(it, source, false), source->point);
+    linearise(source, moved);
+    nm_fill(it->size, 0, it->work);
+    for (nm_index j = 0; j < it->size; j++)
+        for (nm_index k = matrix->start[j]; it->known[j] != 0 && k < matrix->start[j + 1]; k++)
+            it->work[matrix->index[k]] +=
+                (it->rows[matrix->index[k]] * moved[k] * it->columns[j] - matrix->value[k]) * it->known[j];
+    solve_for_basic(it, it->work);
+    return nm_norm(it->size, it->work) <= MOST_DRIFT * nm_norm(it->size, it->known);
+}
+
+/* A slope that is undefined matters only if its variable moves, and then it shows in the answer. */
+static void factor(nm_derivative *it, conditions *source, const double *x, const double *y, double tolerance)
+{
+    const nm_index n = it->variables;
+    const nm_box box = box_of(it, source, false), rows = box_of(it, source, true);
     nm_index *columns = nm_new_indices(&it->arena, it->size);
-    it->basis = columns ? nm_basis_create(&it->matrix, NULL, NULL) : NULL;
+    double *moved = nm_new_doubles(&it->arena, it->arena.failed ? 0 : nm_csc_count(&it->matrix));
+    source->point = nm_new_doubles(&it->arena, it->size);
+    source->functions = nm_new_doubles(&it->arena, it->size);
+    it->basis = it->arena.failed ? NULL : nm_basis_create(&it->matrix, NULL, NULL);
     if (!it->basis)
         return;
-    equilibrate(it);
-    for (nm_index i = 0; i < it->size; i++)
+    nm_copy(n, x, source->point);
+    if (y)
+        nm_copy(it->size - n, y, source->point + n);
+    linearise(source, it->matrix.value);
+    for (nm_index i = 0; i < it->size; i++) {
+        if (i < n)
+            classify(it, i, source->point[i], source->functions[i], box.lower[i], box.upper[i], tolerance);
+        else
+            classify(it, i, source->functions[i], -source->point[i], rows.lower[i - n], rows.upper[i - n], tolerance);
         columns[i] = is_basic(it, i) ? i : it->size + i;
+    }
+    equilibrate(it);
     const nm_status status = nm_basis_factor(it->basis, columns);
     if (status != NM_NO_MEMORY)
         it->status =
-            status == NM_OK && nm_basis_pivot_ratio(it->basis) >= LEAST_PIVOT_RATIO ? NORMAP_OK : NORMAP_SINGULAR;
+            status == NM_OK && nm_basis_pivot_ratio(it->basis) >= LEAST_PIVOT_RATIO && is_stable(it, source, moved)
+                ? NORMAP_OK
+                : NORMAP_SINGULAR;
 }
 
 void nm_derivative_open_mcp(nm_derivative *it, const nm_mcp *problem, const double *z, double tolerance)
 {
-    if (!make_room(it, problem->size, problem->size))
-        return;
+    make_room(it, problem->size, problem->size);
     it->matrix = nm_csc_copy_pattern(&problem->jacobian, &it->arena);
     it->matrix.value = nm_new_doubles(&it->arena, nm_csc_count(&problem->jacobian));
-    if (it->arena.failed)
-        return;
-    problem->evaluate(problem->model, z, it->known, it->matrix.value);
-    for (nm_index i = 0; i < it->size; i++)
-        classify(it, i, z[i], it->known[i], problem->lower[i], problem->upper[i], tolerance);
-    factor(it);
+    factor(it, &(conditions){.mcp = problem}, z, NULL, tolerance);
 }
 
-/* [H J'; J 0] */
-static bool assemble_conditions(nm_derivative *it, const nm_csc *hessian, const nm_csc *jacobian)
+void nm_derivative_open_program(nm_derivative *it, const nm_program *program, const double *x, const double *y,
+                                double tolerance)
 {
-    const nm_index n = it->variables, curved = nm_csc_count(hessian), sloped = nm_csc_count(jacobian);
+    const nm_csc *hessian = &program->hessian, *jacobian = &program->jacobian;
+    const nm_index n = program->variables, curved = nm_csc_count(hessian), sloped = nm_csc_count(jacobian);
+    make_room(it, n, n + program->rows);
+    conditions source = {.program = program,
+                         .hessian = nm_csc_with(hessian, nm_new_doubles(&it->arena, curved)),
+                         .jacobian = nm_csc_with(jacobian, nm_new_doubles(&it->arena, sloped))};
     nm_positions positions;
-    nm_csc lower;
     nm_positions_open(&positions, (int64_t)curved + sloped);
     for (nm_index j = 0; j < n; j++)
         for (nm_index k = hessian->start[j]; k < hessian->start[j + 1]; k++)
@@ -114,39 +202,10 @@ static bool assemble_conditions(nm_derivative *it, const nm_csc *hessian, const 
     for (nm_index i = 0; i < jacobian->columns; i++)
         for (nm_index k = jacobian->start[i]; k < jacobian->start[i + 1]; k++)
             nm_positions_add(&positions, n + i, jacobian->index[k]);
-    const nm_index *place = nm_positions_compress(&positions, it->size, it->size, &it->arena, &lower);
-    lower.value = nm_new_doubles(&it->arena, (int64_t)curved + sloped);
-    const nm_index *mirror = it->arena.failed ? NULL : nm_csc_mirror(&lower, &it->arena, &it->matrix);
-    if (!mirror)
-        return false;
-    for (nm_index k = 0; k < curved + sloped; k++)
-        lower.value[place[k]] = k < curved ? hessian->value[k] : jacobian->value[k - curved];
-    nm_csc_mirror_values(&lower, mirror, it->matrix.value);
-    return true;
-}
-
-void nm_derivative_open_program(nm_derivative *it, const nm_program *program, const double *x, const double *y,
-                                double tolerance)
-{
-    const nm_index n = program->variables;
-    if (!make_room(it, n, n + program->rows))
-        return;
-    const nm_csc jacobian =
-                     nm_csc_with(&program->jacobian, nm_new_doubles(&it->arena, nm_csc_count(&program->jacobian))),
-                 hessian = nm_csc_with(&program->hessian, nm_new_doubles(&it->arena, nm_csc_count(&program->hessian)));
-    if (it->arena.failed)
-        return;
-    double objective, *push = it->known, *g = it->known + n;
-    program->evaluate(program->model, x, &objective, g);
-    program->differentiate(program->model, x, push, jacobian.value);
-    program->curve(program->model, x, 1, y, hessian.value);
-    nm_csc_multiply(&jacobian, 1, y, push);
-    for (nm_index j = 0; j < n; j++)
-        classify(it, j, x[j], push[j], program->lower[j], program->upper[j], tolerance);
-    for (nm_index i = 0; i < program->rows; i++)
-        classify(it, n + i, g[i], -y[i], program->row_lower[i], program->row_upper[i], tolerance);
-    if (assemble_conditions(it, &hessian, &jacobian))
-        factor(it);
+    source.place = nm_positions_compress(&positions, it->size, it->size, &it->arena, &source.lower);
+    source.lower.value = nm_new_doubles(&it->arena, (int64_t)curved + sloped);
+    source.mirror = it->arena.failed ? NULL : nm_csc_mirror(&source.lower, &it->arena, &it->matrix);
+    factor(it, &source, x, y, tolerance);
 }
 
 static double entry(const double *values, nm_index i)

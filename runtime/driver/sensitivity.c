@@ -24,6 +24,7 @@ typedef struct {
     normap_status status;
 
     nm_stencil stencil;
+    nm_pins pins;
     nm_derivative *derivative; /* of the stencil's base */
     double *move;              /* of the base's unknowns, then of its multipliers */
 
@@ -67,11 +68,10 @@ static bool move_to_neighbour(inquiry *job, double offset)
     nm_options options = *job->owner->options;
     options.log = NULL;
     options.warm = true;
-    if (!nm_stencil_pose(stencil, offset, neighbour))
+    if (nm_stencil_pose(stencil, offset, neighbour) != NM_POSED)
         return false;
-    if (neighbour->tape.variables != stencil->base->tape.variables ||
-        (neighbour->as_program ? nm_solve_posed_program : nm_solve_posed_mcp)(&neighbour->form, &options).outcome !=
-            NM_SOLVED) {
+    if ((neighbour->as_program ? nm_solve_posed_program : nm_solve_posed_mcp)(&neighbour->form, &options).outcome !=
+        NM_SOLVED) {
         nm_solution_close(neighbour);
         return false;
     }
@@ -186,10 +186,13 @@ static void inquire(void *argument)
 {
     inquiry *job = argument;
     nm_stencil *stencil = &job->stencil;
+    nm_pins_find(model_of(job), &job->pins);
+    stencil->pins = &job->pins;
     const double first = FIRST_STEP * nm_max(fabs(stencil->value), 1);
     const bool variable = isfinite(stencil->value) && !(stencil->param->traits & (NM_IS_INTEGER | NM_IS_BINARY));
     double step = variable ? open_smooth_stencil(stencil, first) : 0;
-    if (variable && !step && (move_to_neighbour(job, 1e-4 * first) || move_to_neighbour(job, -1e-4 * first)))
+    if (!step && variable && stencil->value == 0 &&
+        (move_to_neighbour(job, 1e-4 * first) || move_to_neighbour(job, -1e-4 * first)))
         step = open_smooth_stencil(stencil, first);
     if (!step || !(stencil->roughness <= KINKED)) {
         job->owner->culprit = job->param;
@@ -233,6 +236,8 @@ normap_status nm_sensitivity_find(nm_sensitivity *it, nm_member param, nm_named 
     nm_require_memory(&model->context, !model->context.out_of_memory);
     *nm_override(model, param.symbol, key) = kept;
     nm_changed(model, param.symbol);
+    nm_pins_renew(model, &job.pins);
+    nm_release(&model->context, job.pins.at);
     nm_solution_adopt_point(solution);
     if (!finished)
         nm_unwind(&model->context);

@@ -12,39 +12,66 @@ void nm_stencil_shift(const nm_stencil *it, double offset)
     nm_model *model = it->base->instance.model;
     nm_override(model, it->param, it->key)->value = it->value + offset;
     nm_changed(model, it->param);
+    nm_pins_renew(model, it->pins);
 }
 
 typedef struct {
     const nm_stencil *stencil;
+    double offset;
     nm_solution *twin;
+    nm_posing ending;
 } posing;
+
+/* An expansion over other members would lay out the model's values anew, and lose some. */
+static bool has_same_members(nm_model *model)
+{
+    double key[NM_MAX_DIMEN];
+    for (int32_t s = 0; s < model->symbols.count; s++) {
+        const nm_set *stored = model->symbols.at[s]->state->stored;
+        const nm_set *domain = stored ? nm_domain(model, model->symbols.at[s]) : NULL;
+        for (int64_t k = 0; domain != stored && (k < stored->count || k < domain->count); k++) {
+            if (domain->count != stored->count)
+                return false;
+            nm_set_member(stored, k, key);
+            if (nm_set_find(domain, key) != k)
+                return false;
+        }
+    }
+    return true;
+}
 
 static void pose_like_base(void *argument)
 {
-    const posing *job = argument;
+    posing *job = argument;
     const nm_solution *base = job->stencil->base;
     nm_solution *twin = job->twin;
+    nm_stencil_shift(job->stencil, job->offset);
+    if (!has_same_members(base->instance.model)) {
+        job->ending = NM_OTHER_MEMBERS;
+        return;
+    }
     nm_solution_expand(twin, base->instance.model, base->kernels);
     nm_solution_pose(twin, job->stencil->options);
     if (base->rewrite && twin->rewrite && base->rewrite->rule != twin->rewrite->rule)
         nm_solution_rewrite(twin, base->rewrite->rule, job->stencil->options);
     if (base->as_program && !twin->as_program)
         nm_solution_pose_program(twin, true);
+    job->ending = NM_POSED;
 }
 
-bool nm_stencil_pose(const nm_stencil *it, double offset, nm_solution *twin)
+nm_posing nm_stencil_pose(const nm_stencil *it, double offset, nm_solution *twin)
 {
     nm_context *context = context_of(it);
     const size_t said = context->messages.length;
     const int errors = context->errors;
-    nm_stencil_shift(it, offset);
-    const bool posed = nm_try(context, pose_like_base, &(posing){it, twin});
+    posing job = {it, offset, twin, NM_BAD_DATA};
+    const bool posed = nm_try(context, pose_like_base, &job);
     context->messages.length = said;
     context->errors = errors;
     if (!posed)
         nm_solution_close(twin);
     nm_require_memory(context, !context->out_of_memory);
-    return posed;
+    return job.ending;
 }
 
 static bool same_indices(nm_index count, const nm_index *a, const nm_index *b)
@@ -128,20 +155,21 @@ static void take_differences(nm_stencil *it)
     it->change = (normap_change){at, at + n, at + 2 * n, rows, rows + m, rows + 2 * m};
 }
 
-static bool add_twin(nm_stencil *it, int k, double offset)
+static nm_posing add_twin(nm_stencil *it, int k, double offset)
 {
+    const nm_posing ending = nm_stencil_pose(it, offset, &it->twins[k]);
     it->offsets[k] = (it->value + offset) - it->value;
-    if (nm_stencil_pose(it, offset, &it->twins[k]) && is_alike(it->base, &it->twins[k]))
-        return true;
-    nm_solution_close(&it->twins[k]);
-    return false;
+    return ending == NM_POSED && !is_alike(it->base, &it->twins[k]) ? NM_OTHER_MEMBERS : ending;
 }
 
 bool nm_stencil_open(nm_stencil *it, double step)
 {
-    const bool up = add_twin(it, 0, step);
-    if (!(up ? add_twin(it, 1, -step) || add_twin(it, 1, 2 * step)
-             : add_twin(it, 0, -step) && add_twin(it, 1, -2 * step))) {
+    nm_posing first = add_twin(it, 0, step), second = first == NM_POSED ? add_twin(it, 1, -step) : NM_BAD_DATA;
+    if (first == NM_BAD_DATA)
+        first = add_twin(it, 0, -step);
+    if (first == NM_POSED && second == NM_BAD_DATA)
+        second = add_twin(it, 1, 2 * it->offsets[0]);
+    if (first != NM_POSED || second != NM_POSED) {
         nm_stencil_close(it);
         return false;
     }

@@ -6,6 +6,7 @@
 #define NM_DRIVER_STENCIL_H
 
 #include "dsl/name.h"
+#include "runtime/driver/pins.h"
 #include "runtime/driver/solution.h"
 #include "runtime/normap.h"
 
@@ -15,6 +16,7 @@ typedef struct {
     nm_symbol *param;
     const double *key;
     double value;
+    const nm_pins *pins;
 
     /* The derivative of anything is the sum of weight * (its value in a twin - its value in the base). */
     nm_solution twins[2];
@@ -25,14 +27,15 @@ typedef struct {
 } nm_stencil;
 
 /* Poses twins a step to each side or, if the model allows only that, one and two steps to one side. False if the model
- * allows neither, or if it then has other variables or rows. */
+ * allows neither, or if it has other variables or rows on a side that it allows. */
 bool nm_stencil_open(nm_stencil *it, double step);
 void nm_stencil_close(nm_stencil *it);
 
 /* Gives the param this offset from `value` until the next call. */
 void nm_stencil_shift(const nm_stencil *it, double offset);
 
-/* Poses the model at this offset as the base is posed. False, with no message and nothing to close, on bad data. */
-bool nm_stencil_pose(const nm_stencil *it, double offset, nm_solution *twin);
+/* Poses the model at this offset as the base is posed. With a failure there is no message and nothing to close. */
+typedef enum { NM_POSED, NM_BAD_DATA, NM_OTHER_MEMBERS } nm_posing;
+nm_posing nm_stencil_pose(const nm_stencil *it, double offset, nm_solution *twin);
 
 #endif

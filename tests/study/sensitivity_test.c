@@ -82,6 +82,8 @@ static void agrees_with_algebra(void)
         {"param p := 1e-7; var x; var y; s.t. a: x = log(p) * 1e-7; s.t. b: y = 5 + p;", 1, 1},
         {"param p := 1e9; var x; var y := 1; s.t. a: x = 2 * p; s.t. b: y^2 = p * 1e-9;", 2, 0},
         {"param p := 1; var z; var x = 1e-4 * z; var y = exp(z); s.t. a: 1e-4 * z = p - 1;", 1, 1e4},
+        /* through commands, and a condition that stays true */
+        {"param p := 2; param q; var x; var y; s.t. a {1..1: p > 0}: y = x^2; let q := 3 * p; fix x := q + 1;", 3, 42},
         /* a pair with a slack */
         {"param p := 3; var x; var y; s.t. a: x + y >= p complements x >= 1; s.t. b: y = 0.5 * x;", 2 / 3.0, 1 / 3.0},
     };
@@ -114,6 +116,14 @@ static void leaves_the_script_as_it_was(void)
     ASSERT_CONTAINS(NORMAP("solve", "script.mod", "--sensitivity", "cost").out, "now 1 1\n");
 }
 
+static void warns_of_commands_that_it_does_not_follow(void)
+{
+    const outcome run =
+        SOLVE("param p := 2; param q default 1; var x; s.t. c: x = p + q;\nlet q := q * p;", "--sensitivity", "p");
+    ASSERT_CONTAINS(run.err, "model.mod:2:1: warning: the derivatives by 'p' hold still what this command stores");
+    ASSERT_CLOSE(slope_of(run.out, "p", "x"), 1, 1e-9);
+}
+
 static void serves_scenarios_and_built_solvers(void)
 {
     write_file("square.mod", "param p default 1; var x; s.t. c: x = p^2;");
@@ -135,6 +145,9 @@ static void says_where_there_is_no_derivative(void)
         {"param p := 2; var x; var y; minimize f: (x + y - p)^2;", "singular", "the basis is singular"},
         {"param p := 2; var x; s.t. c: x = abs(p - 2);", "singular", "does not change smoothly"},
         {"param p := 2; var x; s.t. c: x = floor(p);", "singular", "does not change smoothly"},
+        {"param p := 0; var x := 1; s.t. c: x^2 = p;", "singular", "the basis is singular"},
+        {"param p := 1; var x := 3; var y := 2; minimize f: (x * y - p)^2;", "singular", "the basis is singular"},
+        {"param p := 3; var x; var z {1..p}; s.t. c: x = z[1]; fix {i in 1..p} z[i] := i;", "singular", "smoothly"},
         {"param p := Infinity; var x <= p; minimize f: x^2;", "singular", "no derivative by p"},
     };
     for (size_t k = 0; k < ROWS_IN(cases); k++) {
@@ -164,6 +177,6 @@ int main(void)
 {
     return RUN_TESTS(TEST(agrees_with_differences_of_solves), TEST(agrees_with_algebra),
                      TEST(takes_whole_params_and_entries), TEST(leaves_the_script_as_it_was),
-                     TEST(serves_scenarios_and_built_solvers), TEST(says_where_there_is_no_derivative),
-                     TEST(refuses_what_cannot_vary));
+                     TEST(warns_of_commands_that_it_does_not_follow), TEST(serves_scenarios_and_built_solvers),
+                     TEST(says_where_there_is_no_derivative), TEST(refuses_what_cannot_vary));
 }

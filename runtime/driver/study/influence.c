@@ -1,5 +1,7 @@
 #include "runtime/driver/study/influence.h"
 
+#include "runtime/driver/pins.h"
+
 typedef struct {
     NM_VECTOR(nm_symbol *) symbols; /* the varied params, and all that is declared in terms of them */
     const nm_statement *pending, *found;
@@ -13,12 +15,8 @@ static bool holds(const influence *it, const nm_symbol *symbol)
     return false;
 }
 
-static influence influence_of(const nm_scenarios *table)
+static influence spread(nm_context *context, influence it)
 {
-    nm_context *context = &table->model->context;
-    influence it = {0};
-    for (int32_t i = 0; i < table->varied.count; i++)
-        NM_PUSH(context, it.symbols, table->varied.at[i].param);
     for (int32_t i = 0; i < it.symbols.count; i++) {
         const nm_state *state = it.symbols.at[i]->state;
         for (int32_t k = 0; k < state->dependents.count; k++)
@@ -26,6 +24,14 @@ static influence influence_of(const nm_scenarios *table)
                 NM_PUSH(context, it.symbols, state->dependents.at[k].symbol);
     }
     return it;
+}
+
+static influence influence_of(const nm_scenarios *table)
+{
+    influence it = {0};
+    for (int32_t i = 0; i < table->varied.count; i++)
+        NM_PUSH(&table->model->context, it.symbols, table->varied.at[i].param);
+    return spread(&table->model->context, it);
 }
 
 static bool reads(const influence *it, const nm_expr *expr);
@@ -110,6 +116,33 @@ const nm_statement *nm_influenced_command(const nm_scenarios *table)
     search(&it, program);
     nm_release(&table->model->context, it.symbols.at);
     return contains(program, NM_SOLVE, NM_SOLVE) ? it.found : it.pending;
+}
+
+/* A starting value changes nothing. */
+static const nm_statement *find_unfollowed(const influence *it, const nm_statement *command, bool outermost)
+{
+    const nm_statement *found = NULL;
+    for (; command && !found; command = command->next) {
+        const bool lasting =
+            command->kind == NM_FIX || (command->kind == NM_LET && command->target->symbol->kind <= NM_PARAM);
+        nm_symbol *target = lasting ? command->target->symbol : NULL;
+        if (target && target != it->symbols.at[0] && reads(it, command->value) &&
+            (!outermost || !nm_is_pin(command) || reads(&(influence){.symbols = {&target, 1, 1}}, command->value)))
+            return command;
+        found = find_unfollowed(it, command->body, false);
+        found = found ? found : find_unfollowed(it, command->otherwise, false);
+    }
+    return found;
+}
+
+const nm_statement *nm_unfollowed_command(nm_model *model, nm_symbol *param)
+{
+    influence it = {0};
+    NM_PUSH(&model->context, it.symbols, param);
+    it = spread(&model->context, it);
+    const nm_statement *found = find_unfollowed(&it, model->program.first, true);
+    nm_release(&model->context, it.symbols.at);
+    return found;
 }
 
 void nm_require_named_entries(const nm_scenarios *table)

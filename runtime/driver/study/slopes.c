@@ -3,6 +3,7 @@
 #include "dsl/diagnostic.h"
 #include "dsl/output.h"
 #include "runtime/driver/report.h"
+#include "runtime/driver/study/influence.h"
 #include "runtime/monitor.h"
 
 #include <math.h>
@@ -93,6 +94,11 @@ static void find_all(void *argument)
         found->slopes = nm_alloc(&it->model->context, it->entries, sizeof *found->slopes);
         found->status =
             nm_sensitivity_find(&job->sensitivity, found->param, it->targets.at, it->targets.count, found->slopes);
+        const bool first = !done || found[-1].param.symbol != found->param.symbol;
+        const nm_statement *command = job->warn && first ? nm_unfollowed_command(it->model, found->param.symbol) : NULL;
+        if (command)
+            nm_warn(&it->model->context, command->span, "the derivatives by '%s' hold still what this command stores",
+                    found->param.symbol->name);
         if (job->warn && found->status && warnings++ < MOST_WARNINGS)
             warn_about(job, found);
     }
