@@ -178,6 +178,10 @@ void nm_differentiate(nm_graph *graph, const nm_shape *shape, bool second, nm_de
     const int factor = shape->slope ? nm_graph_leaf(graph, NM_OP_INPUT, shape->input_count - 1) : -1,
               root = nm_graph_term(graph, shape, factor);
     out->value = product(graph, nm_graph_leaf(graph, NM_OP_WEIGHT, 0), root);
+    if (shape->slope && shape->logarithmic) { /* a player's step must shorten where its objective is undefined */
+        const int term = nm_graph_shape(graph, shape);
+        out->value = nm_graph_select(graph, nm_graph_binary(graph, NM_OP_EQ, term, term), out->value, term);
+    }
     reverse_sweep(graph, root, shape, out->gradient);
     const size_t size = (size_t)nm_graph_size(graph);
     int *known = nm_alloc(graph->context, size * (size_t)shape->input_count, sizeof *known), pairs = 0;

@@ -66,6 +66,7 @@ void nm_shape_finish(nm_context *context, nm_shape *shape)
         top -= nm_operator_of(op)->arity;
         stack[top] = combine(shape, &shape->steps[i], stack + top);
         degrees[top] = degree_of(&shape->steps[i], degrees + top);
+        shape->logarithmic |= op == NM_OP_LOG || op == NM_OP_LOG10 || op == NM_OP_ACOSH || op == NM_OP_ATANH;
         shape->branches |= op > NM_OP_POW && op < NM_OP_CONSTANT && nm_operator_of(op)->curvature != NM_CURVED;
     }
     shape->quadratic = degrees[0] <= 2;

@@ -22,6 +22,7 @@ typedef struct nm_shape {
     int step_count, input_count, datum_count;
     uint32_t curved[NM_MAX_INPUTS]; /* bit j <= i of curved[i]: d2/dxi dxj may be nonzero */
     int pair_count;                 /* of such bits */
+    bool logarithmic;               /* the formula of its slope has values where it has none itself */
     bool branches;                  /* its value or its slope can jump */
     bool quadratic;                 /* a polynomial of degree 2 at most */
     const char *key;
@@ -43,7 +44,7 @@ typedef struct nm_shape {
 /* Appends the steps as text, such as "x0 neg p0 / exp". */
 void nm_spell_steps(nm_context *context, nm_text *text, const nm_step *steps, int count);
 
-/* Sets `curved`, `pair_count`, `branches`, `quadratic` and `key` from the steps. */
+/* Sets `curved`, `pair_count`, `logarithmic`, `branches`, `quadratic` and `key` from the steps. */
 void nm_shape_finish(nm_context *context, nm_shape *shape);
 
 /* Whether the shape is just abs, min or max of its inputs. */

@@ -157,7 +157,9 @@ static void add_slope(sweep *job, use it, multiple adjoint)
         return;
     }
     for (int i = 0; i < shape->input_count; i++)
-        inputs[i] = shape->branches || is_curved(shape, i, it.input) ? job->rewrite->image[slots[i]] : job->one;
+        inputs[i] = shape->branches || shape->logarithmic || is_curved(shape, i, it.input)
+                        ? job->rewrite->image[slots[i]]
+                        : job->one;
     inputs[shape->input_count] = adjoint.slot < 0 ? job->one : adjoint.slot;
     add_term(job, &shape->slopes[it.input], adjoint.scale * data[0], inputs, data + 1);
 }

@@ -126,9 +126,11 @@ static void interpret_slopes(const nm_shape *shape, const normap_terms *terms, d
 {
     const int *place = terms->partials, by = shape->slope - 1, last = shape->input_count - 1;
     for (int term = 0; term < terms->count; term++) {
-        const double weight = weight_of(shape, terms, term), slope = run(shape, terms, term, value, by, -1).by_i,
+        const jet found = run(shape, terms, term, value, by, -1);
+        const double weight = weight_of(shape, terms, term), slope = found.by_i,
                      factor = value[terms->slots[(size_t)(term + 1) * (size_t)(shape->input_count + 1) - 1]];
-        value[node_of(shape, terms, term)] += weight * times(factor, slope);
+        value[node_of(shape, terms, term)] +=
+            shape->logarithmic && isnan(found.value) ? NAN : weight * times(factor, slope);
         for (int i = 0; partial && i <= last; i++)
             partial[*place++] +=
                 weight * (i == last ? slope : times(factor, run(shape, terms, term, value, by, i).by_both));

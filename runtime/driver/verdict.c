@@ -11,7 +11,14 @@ void nm_worst_offer(nm_worst *worst, double amount, nm_member member)
     amount = isnan(amount) ? INFINITY : amount;
     if (amount <= (worst->count == NM_WORST_KEPT ? worst->at[NM_WORST_KEPT - 1].amount : 0))
         return;
-    int place = worst->count < NM_WORST_KEPT ? worst->count++ : NM_WORST_KEPT - 1;
+    int place = 0; /* of the member's earlier amount, or else of the one that makes way */
+    while (place < worst->count &&
+           (worst->at[place].member.symbol != member.symbol || worst->at[place].member.position != member.position))
+        place++;
+    if (place < worst->count && worst->at[place].amount >= amount)
+        return;
+    place -= place == NM_WORST_KEPT;
+    worst->count += place == worst->count;
     for (; place > 0 && worst->at[place - 1].amount < amount; place--)
         worst->at[place] = worst->at[place - 1];
     worst->at[place].amount = amount;

@@ -78,6 +78,8 @@ static void answers_follow_from_algebra(void)
         {"var x; vi f over x: x + 3; c: 1 <= x <= 2;", "c", 4},
         {"var x >= 0, <= 2; vi f over x: -1;", "x", 2},
         {"var x; var y; vi f over x: x - 3; vi g over y: y - 1; c: abs(x) + abs(y) <= 1;", "x", 1},
+        /* The slope 1 / x - x has a second root, where the objective is undefined. */
+        {"var x := -3; maximize a over x: log(x) - x^2 / 2;", "x", 1},
         /* A dual has the sign that it has in the player's own program. */
         {"var x; maximize a over x: -(x - 3)^2; c: x <= 1;", "c", 4},
         {"var x; minimize a over x: (x - 3)^2; c: x <= 1;", "c", -4},
