@@ -5,7 +5,7 @@
 #include <string.h>
 #include <unistd.h>
 
-enum { KEEP_CHUNK = 1 << 16 };
+enum { KEEP_CHUNK = 1 << 16, MIDDLING = 1 << 18 };
 
 struct nm_block {
     _Alignas(max_align_t) nm_block *previous;
@@ -127,7 +127,10 @@ void *nm_grow(nm_context *context, void *memory, int32_t *capacity, size_t size)
 {
     if (*capacity > INT32_MAX / 2)
         exhausted(context);
-    const int32_t larger = *capacity ? 2 * *capacity : size <= 16 ? 16 : 4;
+    /* A middling array is likely to grow on. Room that it never uses costs nothing, and copying it does. */
+    const size_t bytes = (size_t)*capacity * size;
+    const int32_t factor = bytes >= MIDDLING && bytes < 32 * (size_t)MIDDLING ? 8 : 2;
+    const int32_t larger = *capacity ? factor * *capacity : size <= 16 ? 16 : 4;
     void *grown = nm_resize(context, memory, (size_t)larger, size);
     *capacity = larger;
     return grown;

@@ -40,17 +40,18 @@ static bool convert_quickly(const char *digits, size_t count, long exponent, dou
  * ten of its first digit. 0 if this is no easy case. */
 static uint64_t round_quickly(double size, int *power)
 {
-    int binary;
-    const uint64_t mantissa = (uint64_t)ldexp(frexp(size, &binary), 53), least = UINT64_C(10000000000000000);
+    const uint64_t bits = nm_atom_bits(size), lead = UINT64_C(1) << 52, mantissa = bits % lead + lead;
+    const uint64_t least = UINT64_C(10000000000000000);
+    const int binary = (int)(bits >> 52) - 1022;
     *power = (int)floor(log10(size));
     const int tens = 16 - *power, shift = 53 - binary - tens;
-    if (*power >= 15 || tens > MOST_FIVES || shift < 1 || mantissa == UINT64_C(1) << 52)
+    if (*power >= 15 || tens > MOST_FIVES || shift < 1 || mantissa == lead)
         return 0;
     const wide spacing = power_of_five(tens), exact = mantissa * spacing; /* in units of 2^-shift of the 17th digit */
-    const uint64_t cut = (uint64_t)(exact >> shift);
-    for (uint64_t unit = 100; unit && cut >= least; unit /= 10) {
-        const wide down = exact - ((wide)(cut - cut % unit) << shift), up = ((wide)unit << shift) - down;
-        const uint64_t rounded = cut - cut % unit + (up < down ? unit : 0);
+    const uint64_t cut = (uint64_t)(exact >> shift), units[] = {100, 10, 1}, rests[] = {cut % 100, cut % 10, 0};
+    for (int k = 0; k < 3 && cut >= least; k++) {
+        const wide down = exact - ((wide)(cut - rests[k]) << shift), up = ((wide)units[k] << shift) - down;
+        const uint64_t rounded = cut - rests[k] + (up < down ? units[k] : 0);
         if (up == down || rounded >= 10 * least)
             break;
         if (2 * (up < down ? up : down) < spacing)
@@ -141,7 +142,13 @@ static int format_integer(long long value, char *text)
 static int lay_out(bool negative, uint64_t rounded, int power, char *text)
 {
     char digits[NM_NUMBER_TEXT] = "";
-    int count = format_integer((long long)rounded, digits), length = 0;
+    int count = 17, length = 0;
+    uint32_t high = (uint32_t)(rounded / 100000000), low = (uint32_t)(rounded % 100000000);
+    for (int i = 8; i > 0; i--, high /= 10, low /= 10) {
+        digits[i] = (char)('0' + high % 10);
+        digits[i + 8] = (char)('0' + low % 10);
+    }
+    digits[0] = (char)('0' + high);
     const int point = power < -4 ? 0 : power;
     while (count > 1 && digits[count - 1] == '0')
         count--;

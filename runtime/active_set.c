@@ -144,9 +144,10 @@ nm_status nm_active_set_step(nm_active_set *it, const double *z, const double *f
     const nm_box box = it->box;
     nm_status status = NM_OK;
     nm_fill(box.n, 0, target);
-    const nm_index held = guess_bounds(&model);
     /* On a square grid, the last step moved the free boundary by about changes / sqrt(n) layers. */
     double penalty = FIRST_PENALTY * box.n / nm_max((double)it->changes * it->changes, 1);
+    const bool soft = penalty < LAST_PENALTY && nm_block_solver_is_multigrid(it->solver);
+    const nm_index held = soft || !it->solver->diffusive ? guess_bounds(&model) : 0;
     for (nm_index round = 0; penalty < LAST_PENALTY && status == NM_OK && nm_block_solver_is_multigrid(it->solver);
          round++) {
         status = soft_round(&model, penalty);
