@@ -9,5 +9,4 @@ libruntime_a_SOURCES += \
     runtime/nlp/interior.c runtime/nlp/kkt.c runtime/nlp/kkt.h runtime/nlp/projected.c runtime/nlp/published.c \
     runtime/nlp/restoration.c runtime/nlp/resume.c runtime/nlp/saddle.c runtime/nlp/search.c runtime/nlp/solve.c \
     runtime/nlp/subproblem.c runtime/nlp/subproblem.h runtime/nlp/work.c runtime/nlp/work.h runtime/path.c \
-    runtime/path.h runtime/pivoting.h runtime/problem.h runtime/ralph.c runtime/ralph.h runtime/workspace.c \
-    runtime/workspace.h
+    runtime/path.h runtime/pivoting.h runtime/problem.h runtime/ralph.c runtime/ralph.h

@@ -14,7 +14,7 @@ bool nm_active_set_open(nm_active_set *it, const nm_csc *matrix, nm_box box, con
 {
     *it = (nm_active_set){.monitor = monitor,
                           .box = box,
-                          .solver = nm_block_solver_create(matrix, nm_shelf_of(monitor->options)),
+                          .solver = nm_block_solver_create(matrix, monitor->options->shelf),
                           .changes = warm ? 0 : box.n};
     it->shift = nm_new_doubles(&it->arena, box.n);
     it->residual = nm_new_doubles(&it->arena, box.n);

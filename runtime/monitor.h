@@ -2,7 +2,7 @@
 #ifndef NM_RUNTIME_MONITOR_H
 #define NM_RUNTIME_MONITOR_H
 
-#include "runtime/workspace.h"
+#include "runtime/problem.h"
 
 enum { NM_LONGEST_MEMORY = 100 };
 

@@ -29,7 +29,7 @@ nm_path *nm_path_create(const nm_csc *matrix, const double *lower, const double 
         p->basic = nm_new_indices(&arena, n);
         p->columns = nm_new_indices(&arena, n);
         p->cell = nm_arena_alloc(&arena, (size_t)n, sizeof *p->cell);
-        p->basis = arena.failed ? NULL : nm_basis_create(matrix, p->r, nm_shelf_of(monitor->options));
+        p->basis = arena.failed ? NULL : nm_basis_create(matrix, p->r, monitor->options->shelf);
         p->arena = arena;
         path->pivoting = p;
         if (p->basis)

@@ -3,6 +3,7 @@
 #define NM_RUNTIME_PROBLEM_H
 
 #include "sparse/csc.h"
+#include "sparse/shelf.h"
 
 /* Find z in [lower, upper] with F_i(z) >= 0 where z_i is at its lower bound, F_i(z) <= 0 where it is
  * at its upper bound, and F_i(z) = 0 between. Callbacks signal an undefined value by NaN or Infinity. */
@@ -59,8 +60,8 @@ typedef struct {
     double tolerance;
     long max_iterations; /* of the path search; a crash phase may take as many again */
     double time_limit;
-    bool warm;                      /* the start is the solution of a similar problem */
-    struct nm_workspace *workspace; /* what earlier solves have left to reuse, or NULL */
+    bool warm;       /* the start is the solution of a similar problem */
+    nm_shelf *shelf; /* with the analyses that earlier solves have left, or NULL */
     void *observer;
     void (*log)(void *observer, const nm_progress *progress); /* may be NULL */
     bool (*cancelled)(void *observer);                        /* may be NULL */

@@ -13,4 +13,6 @@ typedef struct nm_shelf {
     bool reentrant; /* order without METIS, which has global state and sets signal handlers */
 } nm_shelf;
 
+void nm_shelf_clear(nm_shelf *shelf);
+
 #endif

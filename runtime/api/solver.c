@@ -38,10 +38,10 @@ normap_solver *nm_solver_new(const nm_solver_kind *kind, size_t size)
     *solver = (normap_solver){.kind = kind,
                               .message = "",
                               .options = nm_default_options(),
-                              .workspace.shelf.reentrant = true,
+                              .shelf.reentrant = true,
                               .threads = 1,
                               .result = no_result(NORMAP_BAD_INPUT)};
-    solver->options.workspace = &solver->workspace;
+    solver->options.shelf = &solver->shelf;
     solver->options.observer = solver;
     return solver;
 }
@@ -68,7 +68,7 @@ void normap_close(normap_solver *solver)
     if (!solver)
         return;
     solver->kind->close(solver);
-    nm_workspace_close(&solver->workspace);
+    nm_shelf_clear(&solver->shelf);
     nm_arena_free(&solver->arena);
     free(solver);
 }

@@ -4,7 +4,6 @@
 
 #include "runtime/normap.h"
 #include "runtime/problem.h"
-#include "runtime/workspace.h"
 
 typedef struct {
     /* Solves with solver->options, and fills solver->result by nm_record unless the input is bad. */
@@ -22,7 +21,7 @@ struct normap_solver {
     char message_room[256];
 
     nm_options options;
-    nm_workspace workspace;
+    nm_shelf shelf;
     enum { NM_WARM_AUTO, NM_WARM_YES, NM_WARM_NO } warm;
     bool near_solution; /* what NM_WARM_AUTO goes by */
     int threads;

@@ -155,7 +155,7 @@ int nm_session_run(void (*task)(nm_session *session, void *argument), void *argu
         session.status = NM_EXIT_SURROUNDINGS;
     }
     nm_solution_close(&session.solution);
-    nm_workspace_close(&session.workspace);
+    nm_shelf_clear(&session.shelf);
     for (nm_output output = NM_JSON; output <= NM_REPORT; output++)
         (void)nm_outfile_close(destination_of(&session, output).file);
     nm_model_close(&session.model);

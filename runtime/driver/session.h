@@ -8,7 +8,6 @@
 #include "runtime/driver/outfile.h"
 #include "runtime/driver/solution.h"
 #include "runtime/driver/study/inputs.h"
-#include "runtime/workspace.h"
 
 typedef enum { NM_EXIT_SOLVED, NM_EXIT_UNSOLVED, NM_EXIT_BAD_INPUT, NM_EXIT_SURROUNDINGS } nm_exit;
 
@@ -21,7 +20,7 @@ typedef struct {
     const normap_kernel *kernels;
     const struct nm_ranks *ranks; /* that share the scenarios, or NULL */
     nm_solution solution;
-    nm_workspace workspace;
+    nm_shelf shelf;
     nm_outfile json, csv, report;
     bool stdout_is_taken; /* by one of those */
     nm_text text;

@@ -50,7 +50,7 @@ nm_outcome nm_nlp_as_published(nm_nlp_work *work)
     nm_arena arena = {0};
     const bool damped = work->monitor->options->method == NM_METHOD_PAPER;
     conditions it = {.work = work,
-                     .cholesky = damped ? nm_cholesky_take(nm_shelf_of(work->monitor->options), &work->hessian) : NULL,
+                     .cholesky = damped ? nm_cholesky_take(work->monitor->options->shelf, &work->hessian) : NULL,
                      .added = nm_new_doubles(&arena, work->n)};
     nm_outcome outcome = NM_OUT_OF_MEMORY;
     nm_box_form_build(&it.form, work, &arena);

@@ -143,7 +143,7 @@ static nm_options options_for(solving *run)
     options.cancelled = nm_cancel_on_signal;
     options.observer = run;
     options.warm = run->warm;
-    options.workspace = &session->workspace;
+    options.shelf = &session->shelf;
     return options;
 }
 
@@ -265,7 +265,7 @@ void nm_session_solve(nm_session *session)
     if (run.table) {
         nm_require_named_entries(&table);
         complete_agenda(&run);
-        nm_workspace_close(&session->workspace);
+        nm_shelf_clear(&session->shelf);
         nm_sweep(session, &run.agenda, &table, arguments->report ? &run.page.comparison : NULL);
     }
     if (arguments->report) {

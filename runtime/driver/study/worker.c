@@ -133,8 +133,8 @@ static void solve_row(void *argument)
     nm_solution *solution = &it->replica->solution;
     nm_options options = worker->agenda->arguments->options;
     options.warm = worker->agenda->warm;
-    options.workspace = &worker->workspace;
-    worker->workspace.shelf.reentrant = true;
+    options.shelf = &worker->shelf;
+    worker->shelf.reentrant = true;
     options.cancelled = worker->cancelled;
     options.observer = worker->observer;
     const double started = nm_seconds();
@@ -193,5 +193,5 @@ nm_parcel *nm_worker_solve(nm_worker *worker, int32_t row)
 void nm_worker_close(nm_worker *worker)
 {
     close_replica(&worker->base);
-    nm_workspace_close(&worker->workspace);
+    nm_shelf_clear(&worker->shelf);
 }

@@ -4,7 +4,6 @@
 
 #include "runtime/driver/study/agenda.h"
 #include "runtime/driver/study/journal.h"
-#include "runtime/workspace.h"
 
 /* The message is the error of a row that could not be posed, or the worst residual of an unsolved one. */
 typedef enum { NM_PART_FIGURES, NM_PART_JSON, NM_PART_CSV, NM_PART_MESSAGE, NM_PART_COUNT } nm_part;
@@ -38,7 +37,7 @@ typedef struct {
 
     nm_replica base, rerun;
     const nm_saved_family *start; /* NULL until `base` is ready */
-    nm_workspace workspace;
+    nm_shelf shelf;
 } nm_worker;
 
 /* The caller frees the parcel. It is NULL if there was no memory even for that. */
