@@ -166,7 +166,7 @@ static void write_json(const inspection *job, double objective)
                    nm_kind_code(instance->kind), instance->variable_count, instance->rows.count);
     nm_json_number(&job->model->context, job->out, objective);
     nm_text_add(&job->model->context, job->out, "}\n");
-    nm_session_send_json(job->session, true);
+    nm_session_send(job->session, NM_JSON, true);
 }
 
 static bool inspect(void *self)
@@ -202,6 +202,6 @@ void nm_check(nm_session *session)
     session->model.explained = session->arguments.explain;
     if (session->model.explained)
         nm_model_add_slopes(&session->model);
-    nm_session_open_json(session);
+    nm_session_open_outputs(session);
     nm_model_run(&session->model, &(nm_host){session, inspect, NULL});
 }

@@ -163,6 +163,15 @@ bool nm_attempt(nm_context *context, nm_task *task, void *argument)
     return succeeded;
 }
 
+void nm_attempt_quietly(nm_context *context, nm_task *task, void *argument)
+{
+    context->muted++;
+    nm_try(context, task, argument);
+    context->muted--;
+    if (context->out_of_memory)
+        nm_unwind(context);
+}
+
 void nm_stop_on_errors(nm_context *context)
 {
     if (context->errors)

@@ -29,6 +29,9 @@ NM_PRINTF(3, 4) _Noreturn void nm_fail(nm_context *context, nm_span span, const 
 /* Runs a task whose failure need not stop the next one; only lack of memory unwinds further. */
 bool nm_attempt(nm_context *context, nm_task *task, void *argument);
 
+/* The same for a task whose errors are not to be recorded. */
+void nm_attempt_quietly(nm_context *context, nm_task *task, void *argument);
+
 /* Unwinds if any error has been recorded. */
 void nm_stop_on_errors(nm_context *context);
 

@@ -3,7 +3,7 @@
 #include "config.h"
 #include "dsl/atom.h"
 #include "dsl/diagnostic.h"
-#include "runtime/monitor.h"
+#include "runtime/driver/run_option.h"
 
 #include <math.h>
 #include <strings.h>
@@ -62,15 +62,14 @@ typedef struct {
     bool warned[KEYWORD_COUNT];
 } parsing;
 
-static double number(const parsing *job, double least, double most, bool whole)
+static double whole_number(const parsing *job, double most)
 {
     double value;
-    if (nm_parse_number(job->value, strlen(job->value), &value) && value >= least && value <= most &&
-        (!whole || value == floor(value)))
+    if (nm_parse_number(job->value, strlen(job->value), &value) && value >= 0 && value <= most && value == floor(value))
         return value;
-    nm_error(job->context, (nm_span){0}, "the option %s takes a %snumber from %g to %g, not '%s'", job->name,
-             whole ? "whole " : "", least, most, job->value);
-    return least;
+    nm_error(job->context, (nm_span){0}, "the option %s takes a whole number from 0 to %g, not '%s'", job->name, most,
+             job->value);
+    return 0;
 }
 
 /* The place of the value among the choices, which are separated by ", ". */
@@ -91,7 +90,17 @@ static int choice(const parsing *job, const char *choices)
 static bool is_on(const parsing *job)
 {
     const bool numeric = job->value[0] >= '0' && job->value[0] <= '9';
-    return numeric ? number(job, 0, INFINITY, true) > 0 : choice(job, "no, yes, false, true") % 2;
+    return numeric ? whole_number(job, INFINITY) > 0 : choice(job, "no, yes, false, true") % 2;
+}
+
+/* The keywords that the command line has too take the same values. */
+static void set_run_option(const parsing *job, const char *name)
+{
+    const nm_run_option *option = nm_find_run_option(name);
+    int threads;
+    if (!nm_apply_run_option(option, job->value, &job->settings->options, &threads))
+        nm_error(job->context, (nm_span){0}, "the option %s takes %s, not '%s'", job->name, nm_run_option_range(option),
+                 job->value);
 }
 
 static void apply(parsing *job, int which)
@@ -99,16 +108,16 @@ static void apply(parsing *job, int which)
     nm_ampl_settings *settings = job->settings;
     nm_options *options = &settings->options;
     switch (keywords[which].meaning) {
-    case TOL: options->tolerance = number(job, 1e-16, 1, false); break;
-    case ITERATIONS: options->max_iterations = (long)number(job, 0, 2e9, true); break;
-    case TIME: options->time_limit = number(job, 0, INFINITY, false); break;
+    case TOL: set_run_option(job, "tol"); break;
+    case ITERATIONS: set_run_option(job, "max-iterations"); break;
+    case TIME: set_run_option(job, "time-limit"); break;
     case METHOD: options->method = (nm_method)choice(job, "auto, path, paper, local"); break;
-    case MEMORY: options->memory = (int)number(job, 1, NM_LONGEST_MEMORY, true); break;
+    case MEMORY: set_run_option(job, "memory"); break;
     case CRASH: options->method = choice(job, "none, pnewton, 0, 1") % 2 ? NM_METHOD_AUTO : NM_METHOD_PATH; break;
     case NMS: options->memory = is_on(job) ? nm_default_options().memory : 1; break;
     case LOG: settings->log = is_on(job); break;
-    case OBJECTIVE: settings->objective = (int32_t)number(job, 0, 2e9, true); break;
-    case WANTED: settings->wanted = (int)number(job, 0, 15, true); break;
+    case OBJECTIVE: settings->objective = (int32_t)whole_number(job, 2e9); break;
+    case WANTED: settings->wanted = (int)whole_number(job, 15); break;
     default:
         if (!job->warned[which])
             nm_warn(job->context, (nm_span){0}, "PATH's option %s has no meaning in normap, and is ignored", job->name);

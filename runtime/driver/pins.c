@@ -1,6 +1,7 @@
 #include "runtime/driver/pins.h"
 
 #include "dsl/atom.h"
+#include "dsl/diagnostic.h"
 #include "dsl/entity.h"
 #include "dsl/evaluate.h"
 
@@ -48,15 +49,9 @@ static void add_entries(void *argument)
 /* A command that the script has not reached may lack its data. */
 void nm_pins_find(nm_model *model, nm_pins *pins)
 {
-    nm_context *context = &model->context;
-    context->muted++;
-    for (const nm_statement *command = model->program.first; command && !context->out_of_memory;
-         command = command->next)
+    for (const nm_statement *command = model->program.first; command; command = command->next)
         if (nm_is_pin(command))
-            nm_try(context, add_entries, &(search){model, pins, {.command = command}});
-    context->muted--;
-    if (context->out_of_memory)
-        nm_unwind(context);
+            nm_attempt_quietly(&model->context, add_entries, &(search){model, pins, {.command = command}});
 }
 
 void nm_pins_renew(nm_model *model, const nm_pins *pins)

@@ -29,10 +29,7 @@ double nm_reported_value(nm_model *model, nm_member member)
     if (member.symbol->kind != NM_DEFINED)
         return member.symbol->state->current[member.position];
     lookup job = {model, member, NAN};
-    model->context.muted++;
-    nm_try(&model->context, look_up_defined, &job);
-    model->context.muted--;
-    nm_require_memory(&model->context, !model->context.out_of_memory);
+    nm_attempt_quietly(&model->context, look_up_defined, &job);
     return nm_is_string(job.value) ? NAN : job.value;
 }
 

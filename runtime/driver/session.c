@@ -108,16 +108,6 @@ void nm_session_send(nm_session *session, nm_output output, bool complete)
     nm_text_clear(&session->model.context, &session->text);
 }
 
-void nm_session_open_json(nm_session *session)
-{
-    open_output(session, NM_JSON);
-}
-
-void nm_session_send_json(nm_session *session, bool complete)
-{
-    nm_session_send(session, NM_JSON, complete);
-}
-
 void nm_session_load(nm_session *session, nm_origin origin)
 {
     nm_inputs_load(&session->inputs, &session->model, &session->arguments, origin);

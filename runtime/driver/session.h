@@ -52,10 +52,6 @@ void nm_session_open_outputs(nm_session *session);
 bool nm_session_wants(nm_session *session, nm_output output);
 void nm_session_send(nm_session *session, nm_output output, bool complete);
 
-/* The same for a command that has only --json. */
-void nm_session_open_json(nm_session *session);
-void nm_session_send_json(nm_session *session, bool complete);
-
 /* Prints text for people: on standard output, unless that carries a result file. */
 void nm_session_say(nm_session *session, const char *text);
 

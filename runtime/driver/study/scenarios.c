@@ -271,16 +271,6 @@ typedef struct {
     double value;
 } errand;
 
-static void try_quietly(nm_task *task, errand *job)
-{
-    nm_context *context = &job->table->model->context;
-    context->muted++;
-    nm_try(context, task, job);
-    context->muted--;
-    if (context->out_of_memory)
-        nm_unwind(context);
-}
-
 static void fill_gap(void *argument)
 {
     const errand *job = argument;
@@ -300,7 +290,7 @@ void nm_scenarios_fill_gaps(nm_scenarios *table, bool before_data)
     go_to(table, table->layout.first_row);
     for (errand job = {table, 0, before_data, 0}; job.column < table->columns.count; job.column++) {
         if (before_data) /* the value may never be needed, so a bad one is only its row's trouble */
-            try_quietly(fill_gap, &job);
+            nm_attempt_quietly(&table->model->context, fill_gap, &job);
         else
             fill_gap(&job);
     }
@@ -321,6 +311,6 @@ double nm_scenarios_value(nm_scenarios *table, int32_t column)
     errand job = {.table = table, .column = column, .value = NAN};
     if (cell.length)
         return nm_cell_value(&table->sheet, &cell);
-    try_quietly(look_up, &job);
+    nm_attempt_quietly(&table->model->context, look_up, &job);
     return job.value;
 }
