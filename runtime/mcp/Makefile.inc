@@ -1,6 +1,7 @@
 libruntime_a_SOURCES += \
     runtime/mcp/crash.c \
     runtime/mcp/crash_active.c \
+    runtime/mcp/crash_anneal.c \
     runtime/mcp/crash_interior.c \
     runtime/mcp/crash_smooth.c \
     runtime/mcp/descent.c \
@@ -10,5 +11,6 @@ libruntime_a_SOURCES += \
     runtime/mcp/linear_model.c \
     runtime/mcp/local.c \
     runtime/mcp/search.c \
+    runtime/mcp/smoothing.c runtime/mcp/smoothing.h \
     runtime/mcp/solve.c runtime/mcp/solve.h \
     runtime/mcp/work.c runtime/mcp/work.h

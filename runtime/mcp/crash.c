@@ -4,7 +4,7 @@
 
 #define NEAR_BOUND 1e-3
 #define NEARLY_SOLVED 1e-4 /* of the first merit */
-enum { TIGHTENINGS = 3, LARGE = 2000, LARGEST_FOR_LEMKE = 20000 };
+enum { TIGHTENINGS = 3, LARGE = 2000 };
 
 bool nm_mcp_crash_open(nm_mcp_work *work, nm_mcp_crash *crash)
 {
@@ -79,36 +79,6 @@ static bool starts_again(nm_mcp_work *work, double first)
            nm_mcp_start(work, work->held, true);
 }
 
-/* Whether the slopes here predict F exactly at a random point. It linearises. */
-static bool is_linear(nm_mcp_work *work)
-{
-    double *move = work->spare[0], *miss = work->spare[1];
-    uint64_t seed = 1;
-    nm_scatter(work->box, work->now.z, 1, &seed, work->trial.z);
-    if (!nm_mcp_linearise(work) || !nm_mcp_evaluate(work, &work->trial))
-        return false;
-    for (nm_index i = 0; i < work->n; i++) {
-        move[i] = work->trial.z[i] - work->now.z[i];
-        miss[i] = work->trial.f[i] - work->now.f[i];
-    }
-    const double change = nm_norm(work->n, miss);
-    nm_csc_multiply(&work->jacobian, -1, move, miss);
-    return nm_norm(work->n, miss) <= 1e-10 * change;
-}
-
-/* It is slow, but sure for a copositive matrix, such as that of friction. */
-static void follow_lemke(nm_mcp_work *work)
-{
-    if (!nm_may_iterate(work->monitor, false) || !nm_mcp_trace_from_ray(work))
-        return;
-    nm_mcp_path_point(work, 0);
-    if (nm_mcp_evaluate(work, &work->trial) && work->trial.merit < work->now.merit) {
-        nm_mcp_accept(work);
-        work->finder = NM_PATH_SEARCH;
-        nm_mcp_log(work, "path", 1, "from a ray");
-    }
-}
-
 void nm_mcp_crash_by_structure(nm_mcp_work *work, bool warm)
 {
     const double first = work->now.merit;
@@ -119,8 +89,8 @@ void nm_mcp_crash_by_structure(nm_mcp_work *work, bool warm)
         nm_mcp_crash_interior(work);
         starts_again(work, first);
         nm_mcp_crash_smooth(work);
-        if (work->n <= LARGEST_FOR_LEMKE && starts_again(work, first) && is_linear(work))
-            follow_lemke(work);
+        if (starts_again(work, first))
+            nm_mcp_crash_anneal(work);
         return;
     }
     if (nm_mcp_crash_active(work, warm))

@@ -84,14 +84,6 @@ static bool prepare(nm_mcp_work *work)
     return true;
 }
 
-bool nm_mcp_trace_from_ray(nm_mcp_work *work)
-{
-    if (!prepare(work))
-        return false;
-    fill_matrix(work, work->model, 0);
-    return reaches_end(work, true);
-}
-
 double nm_mcp_trace(nm_mcp_work *work, double *proximal, bool briefly)
 {
     if (!prepare(work))

@@ -84,9 +84,6 @@ void nm_mcp_log(nm_mcp_work *work, const char *phase, double step, const char *n
  * Returns the greatest t, which is 0 on failure. */
 double nm_mcp_trace(nm_mcp_work *work, double *proximal, bool briefly);
 
-/* Lemke's own path, with no proximal term. Returns whether it reaches its end. */
-bool nm_mcp_trace_from_ray(nm_mcp_work *work);
-
 /* Puts in trial.z the point of the path for a backtracking level from 0, and returns its t. */
 double nm_mcp_path_point(nm_mcp_work *work, int level);
 void nm_linear_model_free(nm_linear_model *model);
@@ -120,12 +117,13 @@ nm_outcome nm_mcp_finish(nm_mcp_work *work, nm_outcome outcome, nm_outcome (*car
 /* crash.c: moves `now` toward a solution by the phases that suit the problem. They change many bounds at once. */
 void nm_mcp_crash_by_structure(nm_mcp_work *work, bool warm);
 
-/* The phases, in crash_active.c, crash_smooth.c and crash_interior.c. The first returns false if it does not suit. */
+/* The phases, each in a file crash_NAME.c. The first returns false if it does not suit. */
 bool nm_mcp_crash_active(nm_mcp_work *work, bool warm);
 void nm_mcp_crash_smooth(nm_mcp_work *work);
 void nm_mcp_crash_interior(nm_mcp_work *work);
+void nm_mcp_crash_anneal(nm_mcp_work *work);
 
-/* One run of either of the last two. */
+/* One run of any of the last three. */
 typedef struct {
     nm_arena arena;
     nm_iterate best;

@@ -74,10 +74,34 @@ static void test_equations_find_their_multipliers(void)
     ASSERT_CLOSE(json_number(run.out, "level[1]"), 899 * 2, 1e-3);
 }
 
+/* Descent stalls on this pile. Only the floor changes the spheres' vertical momentum, and Coulomb's law must hold
+ * there. */
+static void test_annealing_settles_a_pile(void)
+{
+    enum { LAYERS = 7, BODIES = 140 };
+    const double shake = 0.02, friction = 0.4;
+    const outcome run = NORMAP("solve", source_path("tests/bench/field/pile.mod"), "--set", format("N=%d", LAYERS),
+                               "--set", format("shake=%g", shake), "--json", "-");
+    double gained = 0, pushed = 0;
+    ASSERT_CONTAINS(run.out, "\"status\": \"solved\"");
+    for (int a = 1; a <= BODIES; a++)
+        gained += (1 + 0.5 * sin(a)) * (json_number(run.out, format("v[%d,3]", a)) - shake * sin(16 * a + 3) + 0.0981);
+    for (int a = BODIES - LAYERS * LAYERS + 1; a <= BODIES; a++) {
+        const double normal = json_number(run.out, format("normal[%d,0]", a));
+        double spare = friction * normal;
+        for (int k = 1; k <= 4; k++)
+            spare -= json_number(run.out, format("friction[%d,0,%d]", a, k));
+        ASSERT_CLOSE(fmin(normal, json_number(run.out, format("v[%d,3]", a))), 0, 1e-6);
+        ASSERT_CLOSE(fmin(spare, json_number(run.out, format("slip[%d,0]", a))), 0, 1e-6);
+        pushed += normal;
+    }
+    ASSERT_CLOSE(gained, pushed, 1e-5);
+}
+
 int main(void)
 {
     return RUN_TESTS(TEST(test_smoothing_agrees_with_pivoting),
                      TEST(test_smoothing_leaves_a_point_where_a_constraint_has_no_slope),
                      TEST(test_block_pivots_agree_with_the_crash), TEST(test_a_few_wrong_rows_are_mended_locally),
-                     TEST(test_equations_find_their_multipliers));
+                     TEST(test_equations_find_their_multipliers), TEST(test_annealing_settles_a_pile));
 }
