@@ -15,6 +15,8 @@ CLEANFILES = $(BUILT_SOURCES)
 EXTRA_DIST = bootstrap LICENSE README.md docs examples models
 
 include sparse/Makefile.inc
+include sparse/factor/Makefile.inc
+include sparse/solve/Makefile.inc
 include dsl/base/Makefile.inc
 include dsl/syntax/Makefile.inc
 include dsl/values/Makefile.inc

@@ -3,7 +3,7 @@
 #include "runtime/conflict/elastic.h"
 #include "runtime/nlp/solve.h"
 #include "runtime/path/monitor.h"
-#include "sparse/cholesky.h"
+#include "sparse/factor/cholesky.h"
 #include "sparse/vector.h"
 
 #define CERTAIN                                                                                                        \

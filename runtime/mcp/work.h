@@ -6,7 +6,7 @@
 #include "runtime/path/box.h"
 #include "runtime/path/path.h"
 #include "runtime/units/refine.h"
-#include "sparse/shifted_lu.h"
+#include "sparse/solve/shifted_lu.h"
 
 typedef struct {
     double *z, *f;

@@ -1,8 +1,8 @@
 #include "runtime/nlp/kkt.h"
 
-#include "sparse/cholesky.h"
-#include "sparse/krylov.h"
-#include "sparse/lu.h"
+#include "sparse/factor/cholesky.h"
+#include "sparse/factor/lu.h"
+#include "sparse/solve/krylov.h"
 #include "sparse/vector.h"
 
 #include <stdlib.h>

@@ -2,7 +2,7 @@
  * factorization making the whole Hessian positive definite for the damped method. */
 #include "runtime/nlp/box_form.h"
 #include "runtime/path/ralph.h"
-#include "sparse/cholesky.h"
+#include "sparse/factor/cholesky.h"
 
 typedef struct {
     nm_nlp_work *work;

@@ -5,7 +5,7 @@
 
 #include "runtime/path/box.h"
 #include "runtime/path/monitor.h"
-#include "sparse/block_solver.h"
+#include "sparse/solve/block_solver.h"
 
 typedef struct {
     nm_arena arena;

@@ -3,7 +3,7 @@
 #define NM_RUNTIME_PATH_LIMITS_H
 
 #include "runtime/path/monitor.h"
-#include "sparse/supervisor.h"
+#include "sparse/factor/supervisor.h"
 
 static inline bool nm_monitor_allows(void *monitor, double operations)
 {

@@ -3,8 +3,8 @@
 #define NM_RUNTIME_PATH_PIVOTING_H
 
 #include "runtime/path/path.h"
-#include "sparse/basis.h"
-#include "sparse/shifted_lu.h"
+#include "sparse/factor/basis.h"
+#include "sparse/solve/shifted_lu.h"
 
 #include <math.h>
 

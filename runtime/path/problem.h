@@ -3,7 +3,7 @@
 #define NM_RUNTIME_PATH_PROBLEM_H
 
 #include "sparse/csc.h"
-#include "sparse/factor_cache.h"
+#include "sparse/factor/factor_cache.h"
 
 /* What a model's text tells about its variables and rows. All zeros says nothing. */
 typedef struct {

@@ -7,7 +7,7 @@
 
 #include "runtime/normap.h"
 #include "runtime/path/problem.h"
-#include "sparse/basis.h"
+#include "sparse/factor/basis.h"
 
 /* All zeros is a closed one. */
 typedef struct {

@@ -1,5 +1,5 @@
 /* The updated basis against fresh factorizations, and the patterns beneath it. */
-#include "sparse/basis.h"
+#include "sparse/factor/basis.h"
 #include "tests/support/dense.h"
 #include "tests/support/suite.h"
 

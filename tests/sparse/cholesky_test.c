@@ -1,5 +1,5 @@
 /* The symmetric factorizations against their defining properties. */
-#include "sparse/cholesky.h"
+#include "sparse/factor/cholesky.h"
 #include "tests/support/dense.h"
 #include "tests/support/suite.h"
 

@@ -1,5 +1,5 @@
 /* The pivoted L D L', on matrices whose inertia follows from how they are made. */
-#include "sparse/cholesky.h"
+#include "sparse/factor/cholesky.h"
 #include "sparse/vector.h"
 #include "tests/support/suite.h"
 

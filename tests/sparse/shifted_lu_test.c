@@ -1,7 +1,7 @@
 /* Static pivots, symmetry and mirror matching, against matrices whose solutions are chosen first. */
+#include "sparse/factor/static_lu.h"
 #include "sparse/mirror_match.h"
-#include "sparse/shifted_lu.h"
-#include "sparse/static_lu.h"
+#include "sparse/solve/shifted_lu.h"
 #include "sparse/symmetry.h"
 #include "tests/support/dense.h"
 #include "tests/support/suite.h"

@@ -1,4 +1,4 @@
-#include "sparse/krylov.h"
+#include "sparse/solve/krylov.h"
 
 #include "sparse/vector.h"
 

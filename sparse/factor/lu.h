@@ -1,11 +1,11 @@
-/* sparse/lu.h: LU factors of a square matrix, by UMFPACK or, where that has too much overhead, KLU. */
-#ifndef NM_SPARSE_LU_H
-#define NM_SPARSE_LU_H
+/* sparse/factor/lu.h: LU factors of a square matrix, by UMFPACK or, where that has too much overhead, KLU. */
+#ifndef NM_SPARSE_FACTOR_LU_H
+#define NM_SPARSE_FACTOR_LU_H
 
 #include "sparse/csc.h"
-#include "sparse/factor_cache.h"
+#include "sparse/factor/factor_cache.h"
+#include "sparse/factor/supervisor.h"
 #include "sparse/scattered.h"
-#include "sparse/supervisor.h"
 
 typedef struct nm_lu nm_lu;
 

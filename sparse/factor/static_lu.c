@@ -1,7 +1,7 @@
 /* A panel has two sides, its columns of L and its rows of U, which are kept as columns too. They are treated alike: a
  * side loses multiples of its earlier columns, and the multipliers come from the other side. A symmetric matrix has
  * only the first side, and the multipliers are its own entries times the pivots. */
-#include "sparse/static_lu.h"
+#include "sparse/factor/static_lu.h"
 
 #include "sparse/vector.h"
 

@@ -1,13 +1,13 @@
-/* sparse/panels.h: the plan of a left-looking factorization with every pivot on the diagonal.
+/* sparse/factor/panels.h: the plan of a left-looking factorization with every pivot on the diagonal.
  *
  * It is made once, for the pattern of A + A', and serves for any values. Work on a panel writes nothing else, and reads
  * only the sources of its updates, so panels that do not depend on each other can be factored at the same time. */
-#ifndef NM_SPARSE_PANELS_H
-#define NM_SPARSE_PANELS_H
+#ifndef NM_SPARSE_FACTOR_PANELS_H
+#define NM_SPARSE_FACTOR_PANELS_H
 
 #include "sparse/csc.h"
-#include "sparse/factor_cache.h"
-#include "sparse/supervisor.h"
+#include "sparse/factor/factor_cache.h"
+#include "sparse/factor/supervisor.h"
 
 enum { NM_WIDEST_PANEL = 128 };
 

@@ -1,9 +1,9 @@
-/* sparse/multigrid.h: iterative solves for matrices like those of diffusion, whose factors fill in.
+/* sparse/solve/multigrid.h: iterative solves for matrices like those of diffusion, whose factors fill in.
  *
  * It is aggregation multigrid with Notay's K-cycle. The aggregates are chosen once. Changing the values,
  * the diagonal or the set of unknowns after that costs one pass over the entries. */
-#ifndef NM_SPARSE_MULTIGRID_H
-#define NM_SPARSE_MULTIGRID_H
+#ifndef NM_SPARSE_SOLVE_MULTIGRID_H
+#define NM_SPARSE_SOLVE_MULTIGRID_H
 
 #include "sparse/csc.h"
 

@@ -1,6 +1,6 @@
-#include "sparse/panels.h"
+#include "sparse/factor/panels.h"
 
-#include "sparse/dissection.h"
+#include "sparse/factor/dissection.h"
 
 #include <cholmod.h>
 #include <stdlib.h>

@@ -1,14 +1,14 @@
-/* sparse/shifted_lu.h: solves with the matrices diag(a) + diag(b) A of a run of Newton steps.
+/* sparse/solve/shifted_lu.h: solves with the matrices diag(a) + diag(b) A of a run of Newton steps.
  *
  * They all share one ordering, whichever unknowns are held. Factors with static pivots precondition GMRES, and costly
  * ones serve for later matrices for as long as that is cheaper than factoring. If scaling the rows makes the matrix
  * symmetric, the factors are L D L'. Where static pivots prove unsound, a search for pivots takes over. */
-#ifndef NM_SPARSE_SHIFTED_LU_H
-#define NM_SPARSE_SHIFTED_LU_H
+#ifndef NM_SPARSE_SOLVE_SHIFTED_LU_H
+#define NM_SPARSE_SOLVE_SHIFTED_LU_H
 
 #include "sparse/csc.h"
-#include "sparse/factor_cache.h"
-#include "sparse/supervisor.h"
+#include "sparse/factor/factor_cache.h"
+#include "sparse/factor/supervisor.h"
 
 typedef struct nm_shifted_lu nm_shifted_lu;
 

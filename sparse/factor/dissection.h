@@ -1,9 +1,9 @@
-/* sparse/dissection.h: the guard that a call of METIS needs.
+/* sparse/factor/dissection.h: the guard that a call of METIS needs.
  *
  * METIS takes SIGTERM for a report of its own failure, and swallows it. So the signal waits until METIS is done. It
  * also puts the handler back without its flags. */
-#ifndef NM_SPARSE_DISSECTION_H
-#define NM_SPARSE_DISSECTION_H
+#ifndef NM_SPARSE_FACTOR_DISSECTION_H
+#define NM_SPARSE_FACTOR_DISSECTION_H
 
 #include <signal.h>
 #include <stddef.h>

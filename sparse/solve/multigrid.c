@@ -1,7 +1,7 @@
-#include "sparse/multigrid.h"
+#include "sparse/solve/multigrid.h"
 
-#include "sparse/aggregate.h"
-#include "sparse/lu.h"
+#include "sparse/factor/lu.h"
+#include "sparse/solve/aggregate.h"
 #include "sparse/vector.h"
 
 #include <stdlib.h>

@@ -1,12 +1,12 @@
-/* sparse/static_lu.h: supernodal L U, or L D L', with the pivots fixed in advance.
+/* sparse/factor/static_lu.h: supernodal L U, or L D L', with the pivots fixed in advance.
  *
  * The fill is that of the ordering, whatever the values. A pivot that is too small is raised, so the factors may be
  * those of a nearby matrix, and solutions need refining. */
-#ifndef NM_SPARSE_STATIC_LU_H
-#define NM_SPARSE_STATIC_LU_H
+#ifndef NM_SPARSE_FACTOR_STATIC_LU_H
+#define NM_SPARSE_FACTOR_STATIC_LU_H
 
-#include "sparse/panels.h"
-#include "sparse/supervisor.h"
+#include "sparse/factor/panels.h"
+#include "sparse/factor/supervisor.h"
 
 /* All zeros but `plan` and `supervisor` is a new one. Its memory is taken at the first factorization. */
 typedef struct {

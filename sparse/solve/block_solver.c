@@ -1,9 +1,9 @@
-#include "sparse/block_solver.h"
+#include "sparse/solve/block_solver.h"
 
-#include "sparse/cholesky.h"
-#include "sparse/krylov.h"
-#include "sparse/lu.h"
-#include "sparse/multigrid.h"
+#include "sparse/factor/cholesky.h"
+#include "sparse/factor/lu.h"
+#include "sparse/solve/krylov.h"
+#include "sparse/solve/multigrid.h"
 #include "sparse/vector.h"
 
 #include <stdlib.h>

@@ -1,15 +1,15 @@
-/* sparse/basis.h: a factored basis that is updated at each pivot.
+/* sparse/factor/basis.h: a factored basis that is updated at each pivot.
  *
  * The basis B takes n columns from [M I r], numbered 0..n-1, n..2n-1 and 2n. Unit columns need no
  * factoring, so only the rest of B, less their rows, goes to the LU. A pivot appends one elementary
  * matrix to the product form of the inverse. */
-#ifndef NM_SPARSE_BASIS_H
-#define NM_SPARSE_BASIS_H
+#ifndef NM_SPARSE_FACTOR_BASIS_H
+#define NM_SPARSE_FACTOR_BASIS_H
 
 #include "sparse/csc.h"
-#include "sparse/factor_cache.h"
+#include "sparse/factor/factor_cache.h"
+#include "sparse/factor/supervisor.h"
 #include "sparse/scattered.h"
-#include "sparse/supervisor.h"
 
 typedef struct nm_basis nm_basis;
 

@@ -1,4 +1,4 @@
-#include "sparse/frontal.h"
+#include "sparse/factor/frontal.h"
 
 #include "sparse/vector.h"
 

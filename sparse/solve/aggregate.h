@@ -1,6 +1,6 @@
-/* sparse/aggregate.h: groups strongly coupled unknowns, for the next level of a multigrid. */
-#ifndef NM_SPARSE_AGGREGATE_H
-#define NM_SPARSE_AGGREGATE_H
+/* sparse/solve/aggregate.h: groups strongly coupled unknowns, for the next level of a multigrid. */
+#ifndef NM_SPARSE_SOLVE_AGGREGATE_H
+#define NM_SPARSE_SOLVE_AGGREGATE_H
 
 #include "sparse/csc.h"
 

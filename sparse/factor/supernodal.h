@@ -1,9 +1,9 @@
-/* sparse/supernodal.h: left-looking L D L' on CHOLMOD's ordering and supernodes.
+/* sparse/factor/supernodal.h: left-looking L D L' on CHOLMOD's ordering and supernodes.
  *
  * It serves the two cases that CHOLMOD's own supernodal code cannot: pivots that are changed once
  * their column is known, and pivots of either sign. */
-#ifndef NM_SPARSE_SUPERNODAL_H
-#define NM_SPARSE_SUPERNODAL_H
+#ifndef NM_SPARSE_FACTOR_SUPERNODAL_H
+#define NM_SPARSE_FACTOR_SUPERNODAL_H
 
 #include "sparse/csc.h"
 

@@ -1,9 +1,9 @@
-/* sparse/factor_cache.h: where factorizations wait between solves, so that a pattern that comes again is not analysed
- * again.
+/* sparse/factor/factor_cache.h: where factorizations wait between solves, so that a pattern that comes again is not
+ * analysed again.
  *
  * Factors that are made with a cache have the same bits as those made without. */
-#ifndef NM_SPARSE_FACTOR_CACHE_H
-#define NM_SPARSE_FACTOR_CACHE_H
+#ifndef NM_SPARSE_FACTOR_FACTOR_CACHE_H
+#define NM_SPARSE_FACTOR_FACTOR_CACHE_H
 
 #include <stdbool.h>
 

@@ -1,8 +1,8 @@
-#include "sparse/factor_cache.h"
+#include "sparse/factor/factor_cache.h"
 
-#include "sparse/cholesky.h"
-#include "sparse/lu.h"
-#include "sparse/panels.h"
+#include "sparse/factor/cholesky.h"
+#include "sparse/factor/lu.h"
+#include "sparse/factor/panels.h"
 
 void nm_factor_cache_clear(nm_factor_cache *cache)
 {

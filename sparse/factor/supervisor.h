@@ -1,6 +1,6 @@
-/* sparse/supervisor.h: how a long factorization keeps to its caller's limits. */
-#ifndef NM_SPARSE_SUPERVISOR_H
-#define NM_SPARSE_SUPERVISOR_H
+/* sparse/factor/supervisor.h: how a long factorization keeps to its caller's limits. */
+#ifndef NM_SPARSE_FACTOR_SUPERVISOR_H
+#define NM_SPARSE_FACTOR_SUPERVISOR_H
 
 #include <stdbool.h>
 

@@ -1,6 +1,6 @@
-/* sparse/krylov.h: GMRES and conjugate gradients, to solve with the help of a nearby matrix. */
-#ifndef NM_SPARSE_KRYLOV_H
-#define NM_SPARSE_KRYLOV_H
+/* sparse/solve/krylov.h: GMRES and conjugate gradients, to solve with the help of a nearby matrix. */
+#ifndef NM_SPARSE_SOLVE_KRYLOV_H
+#define NM_SPARSE_SOLVE_KRYLOV_H
 
 #include "sparse/base.h"
 

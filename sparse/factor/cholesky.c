@@ -1,8 +1,8 @@
-#include "sparse/cholesky.h"
+#include "sparse/factor/cholesky.h"
 
-#include "sparse/dissection.h"
-#include "sparse/frontal.h"
-#include "sparse/supernodal.h"
+#include "sparse/factor/dissection.h"
+#include "sparse/factor/frontal.h"
+#include "sparse/factor/supernodal.h"
 #include "sparse/vector.h"
 
 #include <float.h>

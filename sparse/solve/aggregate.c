@@ -1,4 +1,4 @@
-#include "sparse/aggregate.h"
+#include "sparse/solve/aggregate.h"
 
 #include "sparse/vector.h"
 

@@ -1,9 +1,9 @@
-#include "sparse/shifted_lu.h"
+#include "sparse/solve/shifted_lu.h"
 
 #include "sparse/equilibrate.h"
-#include "sparse/krylov.h"
-#include "sparse/lu.h"
-#include "sparse/static_lu.h"
+#include "sparse/factor/lu.h"
+#include "sparse/factor/static_lu.h"
+#include "sparse/solve/krylov.h"
 #include "sparse/symmetry.h"
 #include "sparse/vector.h"
 

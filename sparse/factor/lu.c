@@ -1,4 +1,4 @@
-#include "sparse/lu.h"
+#include "sparse/factor/lu.h"
 
 #include "sparse/heap.h"
 #include "sparse/vector.h"

@@ -1,9 +1,9 @@
-/* sparse/cholesky.h: factors of a symmetric matrix whose values change but whose pattern does not. */
-#ifndef NM_SPARSE_CHOLESKY_H
-#define NM_SPARSE_CHOLESKY_H
+/* sparse/factor/cholesky.h: factors of a symmetric matrix whose values change but whose pattern does not. */
+#ifndef NM_SPARSE_FACTOR_CHOLESKY_H
+#define NM_SPARSE_FACTOR_CHOLESKY_H
 
 #include "sparse/csc.h"
-#include "sparse/factor_cache.h"
+#include "sparse/factor/factor_cache.h"
 
 typedef struct nm_cholesky nm_cholesky;
 

@@ -1,6 +1,6 @@
-#include "sparse/basis.h"
+#include "sparse/factor/basis.h"
 
-#include "sparse/lu.h"
+#include "sparse/factor/lu.h"
 #include "sparse/vector.h"
 
 #include <stdlib.h>

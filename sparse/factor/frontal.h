@@ -1,9 +1,9 @@
-/* sparse/frontal.h: multifrontal L D L' with threshold pivoting, after Duff and Reid, on CHOLMOD's supernodes.
+/* sparse/factor/frontal.h: multifrontal L D L' with threshold pivoting, after Duff and Reid, on CHOLMOD's supernodes.
  *
  * D has blocks of size 1 and 2, and a column with no stable pivot waits for a later front. So the inertia is right
  * for any symmetric matrix. The fronts are not blocked for the cache, so this suits factors that are very sparse. */
-#ifndef NM_SPARSE_FRONTAL_H
-#define NM_SPARSE_FRONTAL_H
+#ifndef NM_SPARSE_FACTOR_FRONTAL_H
+#define NM_SPARSE_FACTOR_FRONTAL_H
 
 #include "sparse/csc.h"
 

@@ -1,4 +1,4 @@
-#include "sparse/supernodal.h"
+#include "sparse/factor/supernodal.h"
 
 #include "sparse/vector.h"
 

@@ -1,14 +1,14 @@
-/* sparse/block_solver.h: solves with a matrix plus a diagonal, on any subset of its unknowns, by the
+/* sparse/solve/block_solver.h: solves with a matrix plus a diagonal, on any subset of its unknowns, by the
  * cheapest means that suits the matrix's structure and that has worked so far.
  *
  * A matrix like diffusion's gets multigrid, and another large one GMRES with Gauss-Seidel. Once those
  * fail it is factored: by Cholesky if it is symmetric and positive definite, else by LU. */
-#ifndef NM_SPARSE_BLOCK_SOLVER_H
-#define NM_SPARSE_BLOCK_SOLVER_H
+#ifndef NM_SPARSE_SOLVE_BLOCK_SOLVER_H
+#define NM_SPARSE_SOLVE_BLOCK_SOLVER_H
 
 #include "sparse/csc.h"
-#include "sparse/factor_cache.h"
-#include "sparse/supervisor.h"
+#include "sparse/factor/factor_cache.h"
+#include "sparse/factor/supervisor.h"
 
 typedef struct {
     nm_csc rows; /* the transpose, with the values of the latest refresh */

@@ -1,0 +1,11 @@
+libruntime_a_SOURCES += \
+    sparse/factor/basis.c sparse/factor/basis.h \
+    sparse/factor/cholesky.c sparse/factor/cholesky.h \
+    sparse/factor/dissection.h \
+    sparse/factor/factor_cache.c sparse/factor/factor_cache.h \
+    sparse/factor/frontal.c sparse/factor/frontal.h \
+    sparse/factor/lu.c sparse/factor/lu.h \
+    sparse/factor/panels.c sparse/factor/panels.h \
+    sparse/factor/static_lu.c sparse/factor/static_lu.h \
+    sparse/factor/supernodal.c sparse/factor/supernodal.h \
+    sparse/factor/supervisor.h
