@@ -152,9 +152,9 @@ void nm_csc_multiply_transposed(const nm_csc *a, double factor, const double *x,
     }
 }
 
-void nm_csc_multiply_symmetric(const nm_csc *a, double factor, const double *x, double *y)
+void nm_csc_multiply_triangle(const nm_csc *a, nm_index first, nm_index end, double factor, const double *x, double *y)
 {
-    for (nm_index j = 0; j < a->columns; j++) {
+    for (nm_index j = first; j < end; j++) {
         const double scale = factor * x[j];
         double sum = 0;
         for (nm_index k = a->start[j]; k < a->start[j + 1]; k++) {

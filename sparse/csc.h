@@ -60,10 +60,17 @@ nm_index *nm_csc_transpose(const nm_csc *matrix, nm_arena *arena, nm_csc *transp
 nm_index *nm_csc_mirror(const nm_csc *lower, nm_arena *arena, nm_csc *full);
 void nm_csc_mirror_values(const nm_csc *lower, const nm_index *place, double *values);
 
-/* y += factor * A x;  y += factor * A' x;  y += factor * A x for a symmetric A given by one triangle. */
+/* y += factor * A x;  y += factor * A' x. */
 void nm_csc_multiply(const nm_csc *a, double factor, const double *x, double *y);
 void nm_csc_multiply_transposed(const nm_csc *a, double factor, const double *x, double *y);
-void nm_csc_multiply_symmetric(const nm_csc *a, double factor, const double *x, double *y);
+
+/* y += factor * A x, for the symmetric matrix that the columns [first, end) of one triangle make; or all of them. */
+void nm_csc_multiply_triangle(const nm_csc *a, nm_index first, nm_index end, double factor, const double *x, double *y);
+
+static inline void nm_csc_multiply_symmetric(const nm_csc *a, double factor, const double *x, double *y)
+{
+    nm_csc_multiply_triangle(a, 0, a->columns, factor, x, y);
+}
 
 /* The place of entry (row, column), or -1. */
 nm_index nm_csc_find(const nm_csc *matrix, nm_index row, nm_index column);

@@ -28,6 +28,7 @@ static int32_t *bucket_of(const nm_context *context, const char *bytes, size_t l
 
 double nm_intern(nm_context *context, const char *bytes, size_t length)
 {
+    nm_require_host(context);
     if ((uint32_t)context->strings.count >= context->string_mask / 2) {
         const uint32_t size = context->string_mask ? 4 * (context->string_mask + 1) : 256;
         int32_t *buckets = nm_alloc(context, size, sizeof *buckets);

@@ -23,6 +23,16 @@ void nm_context_open(nm_context *context)
         context->byte_limit = (size_t)pages / 4 * 3 * (size_t)page;
 }
 
+void nm_context_open_guest(nm_context *guest, const nm_context *host)
+{
+    *guest = (nm_context){.byte_limit = host->byte_limit - host->bytes,
+                          .unwinds = host->unwinds,
+                          .nesting = host->nesting,
+                          .sources = host->sources,
+                          .strings = host->strings,
+                          .is_guest = true};
+}
+
 void nm_context_close(nm_context *context)
 {
     while (context->blocks) {
@@ -32,10 +42,15 @@ void nm_context_close(nm_context *context)
     }
 }
 
-void nm_stop_if_asked(nm_context *context)
+bool nm_is_asked_to_stop(nm_context *context)
 {
     context->stopped |= context->must_stop && context->must_stop(context->watcher);
-    if (context->stopped && context->must_stop)
+    return context->stopped && context->must_stop;
+}
+
+void nm_stop_if_asked(nm_context *context)
+{
+    if (nm_is_asked_to_stop(context))
         nm_unwind(context);
 }
 
@@ -228,7 +243,7 @@ void nm_text_clear(nm_context *context, nm_text *text)
 
 void nm_require_memory(nm_context *context, bool enough)
 {
-    context->out_of_memory |= !enough;
+    context->out_of_memory |= !enough && !context->stopped;
     if (!enough)
         nm_unwind(context);
 }

@@ -83,8 +83,10 @@ typedef struct {
     int errors;
     int muted; /* while positive, errors still unwind but are not recorded */
     bool out_of_memory;
+    bool is_guest; /* see nm_context_open_guest */
 
-    /* Long work asks this from time to time, unless it is NULL. A yes sets `stopped`, and unwinds without a message. */
+    /* Long work asks this from time to time, on any thread, unless it is NULL. A yes sets `stopped`, and unwinds
+     * without a message. */
     bool (*must_stop)(void *watcher);
     void *watcher;
     uint32_t ticks;
@@ -96,14 +98,25 @@ typedef void nm_task(void *argument);
 void nm_context_open(nm_context *context);
 void nm_context_close(nm_context *context);
 
+/* A guest works on another thread while its host waits. It reads what the host has, and owns what it allocates. Where
+ * it would have to say something, or to change what is the host's, it unwinds, and leaves the work to the host. */
+void nm_context_open_guest(nm_context *guest, const nm_context *host);
+
 /* Runs the task and returns false if it failed. Every call below needs an enclosing nm_try. */
 bool nm_try(nm_context *context, nm_task *task, void *argument);
 _Noreturn void nm_unwind(nm_context *context);
 void nm_require_memory(nm_context *context, bool enough); /* unwinds as out of memory unless `enough` */
 
+static inline void nm_require_host(nm_context *context)
+{
+    if (context->is_guest)
+        nm_unwind(context);
+}
+
 /* nm_tick is for each small step of a loop whose length the user's files decide. */
 enum { NM_TICKS_BETWEEN_CHECKS = 16384 };
 void nm_stop_if_asked(nm_context *context);
+bool nm_is_asked_to_stop(nm_context *context); /* for work that must clean up, and then fails as without memory */
 static inline void nm_tick(nm_context *context)
 {
     if (++context->ticks % NM_TICKS_BETWEEN_CHECKS == 0)

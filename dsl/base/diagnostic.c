@@ -100,6 +100,7 @@ static void report(nm_context *context, nm_span span, const char *severity, cons
 {
     nm_text *out = &context->messages;
     nm_place place = {0};
+    nm_require_host(context);
     if (context->muted || context->errors > NM_MAX_ERRORS)
         return;
     if (span.source) {

@@ -2,6 +2,7 @@
 
 #include "dsl/base/atom.h"
 #include "dsl/base/diagnostic.h"
+#include "dsl/expand/sharing.h"
 #include "dsl/values/entity.h"
 #include "dsl/values/evaluate.h"
 #include "dsl/values/piecewise.h"
@@ -32,6 +33,11 @@ static nm_context *context_of(const nm_expander *job)
     return &job->instance->model->context;
 }
 
+static int32_t next_slot(const nm_expander *job)
+{
+    return nm_slot_count(job->instance) + job->skipped;
+}
+
 static node open_node(const nm_expander *job)
 {
     return (node){0, job->entries.count, job->terms.count};
@@ -41,7 +47,7 @@ static int32_t close_node(nm_expander *job, const node *it)
 {
     nm_instance *instance = job->instance;
     nm_context *context = context_of(job);
-    const int32_t slot = nm_slot_count(instance), entries = job->entries.count - it->first_entry;
+    const int32_t slot = next_slot(job), entries = job->entries.count - it->first_entry;
     if (job->terms.count == it->first_term && it->constant == 0) {
         if (entries == 1 && job->entries.at[it->first_entry].coefficient == 1)
             return job->entries.at[--job->entries.count].slot;
@@ -100,11 +106,53 @@ static OUT_OF_LINE void accumulate_term(nm_expander *job, const nm_plan *plan, d
     add_term(job, plan, weight, inputs, frame);
 }
 
+/* Some tuples of a sum, which wait to be shared out. */
+typedef struct {
+    const nm_plan *plan;
+    double weight;
+    const double *frame;
+    nm_doubles tuples;
+} summands;
+
+static void accumulate_summands(nm_expander *job, void *self, int32_t from, int32_t to, double *constant)
+{
+    const summands *it = self;
+    const nm_indexing *indexing = it->plan->expr->indexing;
+    node part = {.constant = *constant};
+    double frame[NM_MAX_DUMMIES] = {0};
+    nm_fill_frame(frame, it->frame, indexing->slot);
+    for (int32_t k = from; k < to; k++) {
+        for (int i = 0; i < indexing->dimen; i++)
+            frame[indexing->slot + i] = it->tuples.at[k * indexing->dimen + i];
+        accumulate(job, &part, it->plan->parts[0], it->weight, frame);
+    }
+    *constant = part.constant;
+}
+
+static OUT_OF_LINE void share_loop(nm_expander *job, node *into, summands it, nm_iterator *each, nm_pace pace)
+{
+    const nm_indexing *indexing = it.plan->expr->indexing;
+    for (bool more = true; more;) {
+        int32_t count = 0;
+        for (it.tuples.count = 0; count < nm_round_length(job, &pace) && (more = nm_next(each)); count++)
+            for (int i = 0; i < indexing->dimen; i++)
+                NM_PUSH(context_of(job), it.tuples, it.frame[indexing->slot + i]);
+        nm_expand_round(job, &pace, &(nm_items){accumulate_summands, &it, 0, count}, &into->constant);
+    }
+    nm_release(context_of(job), it.tuples.at);
+}
+
 static OUT_OF_LINE void accumulate_loop(nm_expander *job, node *into, const nm_plan *plan, double weight, double *frame)
 {
     nm_iterator each;
-    for (nm_iterate(&each, model_of(job), plan->expr->indexing, frame); nm_next(&each);)
+    nm_pace pace = {.first_size = job->size};
+    for (nm_iterate(&each, model_of(job), plan->expr->indexing, frame); nm_next(&each);) {
         accumulate(job, into, plan->parts[0], weight, frame);
+        if (nm_is_worth_sharing(job, &pace)) {
+            share_loop(job, into, (summands){plan, weight, frame, {0}}, &each, pace);
+            return;
+        }
+    }
 }
 
 /* prod, min and max as a balanced tree, which keeps the stages' gradients short. */
@@ -133,6 +181,36 @@ static OUT_OF_LINE int32_t expand_fold(nm_expander *job, const nm_plan *plan, do
     return result;
 }
 
+nm_set *nm_seen_by(nm_model *model, nm_plan *plan)
+{
+    if (plan->expansion != model->expansions) {
+        nm_set_release(&model->context, plan->seen);
+        plan->seen = nm_set_list(&model->context, __builtin_popcount(plan->expr->free));
+        plan->slots.count = 0;
+        plan->expansion = model->expansions;
+    }
+    return plan->seen;
+}
+
+static OUT_OF_LINE int32_t expand_shared_as_guest(nm_expander *job, nm_plan *plan, double *frame, const double *key)
+{
+    nm_context *context = context_of(job);
+    const int dimen = __builtin_popcount(plan->expr->free);
+    double name[NM_NAME_DIMEN] = {(double)(uintptr_t)plan};
+    if (dimen >= NM_NAME_DIMEN)
+        nm_unwind(context);
+    nm_fill_frame(name + 1, key, dimen);
+    const int64_t known = nm_set_find(job->names, name);
+    if (known >= 0)
+        return job->named.at[known].slot;
+    const int32_t first = next_slot(job), slot = nm_expand(job, plan->parts[0], frame);
+    nm_set_add(context, job->names, name, plan->expr->span);
+    NM_PUSH(context, job->named, (nm_named){NULL, plan, job->keys.count, slot, first, next_slot(job)});
+    for (int i = 0; i < NM_NAME_DIMEN; i++)
+        NM_PUSH(context, job->keys, i < dimen ? key[i] : 0);
+    return slot;
+}
+
 static OUT_OF_LINE int32_t expand_shared(nm_expander *job, nm_plan *plan, double *frame)
 {
     nm_context *context = context_of(job);
@@ -141,17 +219,13 @@ static OUT_OF_LINE int32_t expand_shared(nm_expander *job, nm_plan *plan, double
     for (int slot = 0; slot < NM_MAX_DUMMIES; slot++)
         if (plan->expr->free >> slot & 1)
             key[dimen++] = frame[slot];
-    if (plan->expansion != model_of(job)->expansions) {
-        nm_set_release(context, plan->seen);
-        plan->seen = nm_set_list(context, dimen);
-        plan->slots.count = 0;
-        plan->expansion = model_of(job)->expansions;
-    }
-    const int64_t position = nm_set_find(plan->seen, key);
+    const int64_t position = plan->expansion == model_of(job)->expansions ? nm_set_find(plan->seen, key) : -1;
     if (position >= 0)
         return plan->slots.at[position];
+    if (context->is_guest)
+        return expand_shared_as_guest(job, plan, frame, key);
     const int32_t slot = nm_expand(job, plan->parts[0], frame);
-    nm_set_add(context, plan->seen, key, plan->expr->span);
+    nm_set_add(context, nm_seen_by(model_of(job), plan), key, plan->expr->span);
     NM_PUSH(context, plan->slots, slot);
     return slot;
 }
@@ -175,6 +249,23 @@ static void expand_definition(void *argument)
     context->activity = activity.outer;
 }
 
+static OUT_OF_LINE int32_t expand_definition_as_guest(definition task, int64_t position, nm_span span)
+{
+    nm_expander *job = task.expander;
+    nm_context *context = context_of(job);
+    const double name[NM_NAME_DIMEN] = {(double)(uintptr_t)task.symbol, (double)position};
+    const int64_t known = nm_set_find(job->names, name);
+    const int32_t first = next_slot(job);
+    if (known >= 0)
+        return job->named.at[known].slot;
+    if (!task.symbol->state->slots || context->recursion > NM_DEEPEST_GUEST)
+        nm_unwind(context);
+    nm_descend(context, span, expand_definition, &task);
+    nm_set_add(context, job->names, name, span);
+    NM_PUSH(context, job->named, (nm_named){task.symbol, NULL, position, task.slot, first, next_slot(job)});
+    return task.slot;
+}
+
 static OUT_OF_LINE int32_t expand_variable(nm_expander *job, const nm_expr *reference, double *frame)
 {
     nm_context *context = context_of(job);
@@ -190,7 +281,10 @@ static OUT_OF_LINE int32_t expand_variable(nm_expander *job, const nm_expr *refe
                 nm_atom_text(context, state->current[position]));
     if (symbol->kind == NM_VARIABLE)
         return state->first_slot + (int32_t)position;
+    if (context->is_guest && (!state->slots || state->slots[position] == NOT_EXPANDED))
+        return expand_definition_as_guest((definition){job, symbol, key, 0}, position, reference->span);
     if (!state->slots)
+
         state->slots = nm_alloc(context, (size_t)nm_countable(model_of(job), symbol), sizeof *state->slots);
     if (state->slots[position] == UNDER_WAY && context->errors)
         nm_unwind(context); /* its expansion has failed before */

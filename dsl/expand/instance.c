@@ -3,13 +3,14 @@
 #include "dsl/base/atom.h"
 #include "dsl/base/diagnostic.h"
 #include "dsl/expand/expand.h"
+#include "dsl/expand/sharing.h"
 #include "dsl/values/entity.h"
 #include "dsl/values/evaluate.h"
 
 #include <math.h>
 
 typedef struct {
-    nm_expander expander;
+    nm_expander *expander;
     nm_instance *instance;
     nm_symbol *symbol;
     int64_t rows; /* counted before any is built */
@@ -61,7 +62,7 @@ static void build_variable(building *job, int32_t position, double *frame)
     instance->fixed[slot] = symbol->state->flags[position] & NM_HELD;
     if (is_infinite_by_let(symbol->state, position)) {
         instance->start[slot] = 0;
-        job->expander.has_infinities |= instance->fixed[slot];
+        job->expander->has_infinities |= instance->fixed[slot];
     }
     if (!isfinite(instance->start[slot]))
         nm_fail(&instance->model->context, symbol->span, "the starting value is %s",
@@ -85,7 +86,7 @@ static void build_partner(building *job, nm_row *row, double *frame)
     nm_model *model = job->instance->model;
     const nm_side *sides = job->symbol->sides;
     double lower, upper;
-    row->partner = nm_expand(&job->expander, job->symbol->plans[1], frame);
+    row->partner = nm_expand(job->expander, job->symbol->plans[1], frame);
     if (!sides[1].lower && !sides[1].upper)
         return;
     nm_side_bounds(model, &sides[1], frame, &lower, &upper);
@@ -132,7 +133,7 @@ static void build_player(building *job, int32_t position, double *frame)
     nm_symbol *symbol = job->symbol;
     nm_context *context = &instance->model->context;
     const int8_t sense = (int8_t)(symbol->traits & NM_IS_VI ? 0 : symbol->traits & NM_IS_MAXIMIZED ? -1 : 1);
-    const int32_t slot = nm_expand(&job->expander, symbol->plans[0], frame);
+    const int32_t slot = nm_expand(job->expander, symbol->plans[0], frame);
     NM_PUSH(context, instance->players, (nm_player){{symbol, position}, slot, sense});
     if (!instance->owner)
         instance->owner = nm_alloc(context, (size_t)instance->variable_count, sizeof *instance->owner);
@@ -167,7 +168,7 @@ static void build_row(building *job, int32_t position, double *frame)
     row.player = symbol->player ? player_named(instance->model, symbol->player, frame) : 0;
     if (symbol->player && !row.player)
         return;
-    row.body = nm_expand(&job->expander, symbol->plans[0], frame);
+    row.body = nm_expand(job->expander, symbol->plans[0], frame);
     if (symbol->kind == NM_OBJECTIVE) {
         instance->objective = row.body;
         instance->objective_member = row.member;
@@ -184,28 +185,52 @@ static void build_row(building *job, int32_t position, double *frame)
     NM_PUSH(&instance->model->context, instance->rows, row);
 }
 
+static void build_range(nm_expander *expander, void *self, int32_t from, int32_t to,
+                        double *constant) // NOLINT(readability-non-const-parameter)
+{
+    nm_symbol *symbol = self;
+    building job = {expander, expander->instance, symbol, 0};
+    nm_context *context = &job.instance->model->context;
+    double frame[NM_MAX_DUMMIES] = {0};
+    const nm_activity activity = {symbol->name, frame, symbol->arity, NULL};
+    (void)constant;
+    context->activity = &activity;
+    for (int32_t position = from; position < to; position++) {
+        nm_tick(context);
+        nm_set_member(symbol->state->stored, position, frame);
+        if (symbol->kind == NM_VARIABLE)
+            build_variable(&job, position, frame);
+        else if (symbol->state->flags[position] & NM_HELD)
+            continue;
+        else if (symbol->owned)
+            build_player(&job, position, frame);
+        else if (symbol->kind == NM_CONSTRAINT || job.instance->objective < 0)
+            build_row(&job, position, frame);
+    }
+    context->activity = NULL;
+}
+
 static void build_members(void *argument)
 {
     building *job = argument;
     nm_symbol *symbol = job->symbol;
-    nm_context *context = &job->instance->model->context;
-    const nm_state *state = nm_store_of(job->instance->model, symbol);
-    double frame[NM_MAX_DUMMIES] = {0};
-    const nm_activity activity = {symbol->name, frame, symbol->arity, NULL};
-    job->expander.entries.count = job->expander.terms.count = 0;
-    context->activity = &activity;
-    for (int32_t position = 0; position < state->stored->count; position++) {
-        nm_set_member(state->stored, position, frame);
-        if (symbol->kind == NM_VARIABLE)
-            build_variable(job, position, frame);
-        else if (state->flags[position] & NM_HELD)
-            continue;
-        else if (symbol->owned)
-            build_player(job, position, frame);
-        else if (symbol->kind == NM_CONSTRAINT || job->instance->objective < 0)
-            build_row(job, position, frame);
+    nm_expander *expander = job->expander;
+    const int32_t count = (int32_t)nm_store_of(job->instance->model, symbol)->stored->count;
+    const bool shared = job->instance->model->team && symbol->kind != NM_OBJECTIVE;
+    nm_pace pace = {.first_size = expander->size};
+    nm_items items = {build_range, symbol, 0, 0};
+    double unused = 0;
+    expander->entries.count = expander->terms.count = 0;
+    do {
+        items.from = items.to;
+        items.to = shared && items.from < count ? items.from + 1 : count;
+        build_range(expander, symbol, items.from, items.to, NULL);
+    } while (items.to < count && !nm_is_worth_sharing(expander, &pace));
+    while ((items.from = items.to) < count) {
+        const int32_t length = nm_round_length(expander, &pace);
+        items.to = length < count - items.from ? items.from + length : count;
+        nm_expand_round(expander, &pace, &items, &unused);
     }
-    context->activity = NULL;
 }
 
 /* An error in one declaration does not hide those in the others. */
@@ -254,7 +279,8 @@ static void build(void *argument)
 void nm_instance_build(nm_instance *instance, nm_model *model)
 {
     nm_context *context = &model->context;
-    building job = {.expander = {.instance = instance}, .instance = instance};
+    nm_expander expander = {.instance = instance};
+    building job = {.expander = &expander, .instance = instance};
     *instance = (nm_instance){.model = model, .kind = NM_KIND_SYSTEM, .objective = -1};
     model->expansions++;
     const bool built = nm_try(context, build, &job);
@@ -262,8 +288,8 @@ void nm_instance_build(nm_instance *instance, nm_model *model)
         nm_release(context, model->symbols.at[i]->state->slots);
         model->symbols.at[i]->state->slots = NULL;
     }
-    nm_release(context, job.expander.entries.at);
-    nm_release(context, job.expander.terms.at);
+    nm_release(context, expander.entries.at);
+    nm_release(context, expander.terms.at);
     if (built)
         return;
     nm_instance_release(instance);

@@ -88,6 +88,7 @@ nm_set *nm_domain(nm_model *model, nm_symbol *symbol)
     nm_state *state = symbol->state;
     if (state->domain)
         return state->domain;
+    nm_require_host(&model->context);
     double frame[NM_MAX_DUMMIES] = {0};
     if (!model->unit) {
         model->unit = nm_set_list(&model->context, 0);
@@ -249,6 +250,7 @@ static _Noreturn void missing(const computation *job)
 {
     nm_context *context = &job->model->context;
     nm_state *state = job->symbol->state;
+    nm_require_host(context);
     if (state->blamed && context->errors)
         nm_unwind(context);
     state->blamed = !context->muted;
@@ -307,7 +309,7 @@ static void compute(void *argument)
     double frame[NM_MAX_DUMMIES];
     nm_fill_frame(frame, job->key, symbol->arity);
     if (members) {
-        job->set = nm_set_retain(members);
+        job->set = nm_set_borrow(context, members);
     } else if (entry) {
         job->value = entry->value;
     } else if (!rule) {
@@ -386,14 +388,65 @@ static inline int64_t recall(nm_model *model, nm_symbol *symbol, const double *k
     return position;
 }
 
+/* A guest adds only to a memory that the host has begun. Returns the key's position in it. */
+static int64_t guests_position(nm_model *model, nm_symbol *symbol, const double *key, nm_span use)
+{
+    const nm_state *state = symbol->state;
+    if (!state->warm || !state->stamps || state->visited || model->context.recursion > NM_DEEPEST_GUEST)
+        nm_unwind(&model->context);
+    return nm_position_of(model, symbol, key, use);
+}
+
+/* Two guests may store one value at once, with the same bits. Scalars are read without care, so they are the host's. */
+static double guests_value(nm_model *model, nm_symbol *symbol, const double *key, nm_span use)
+{
+    const nm_state *state = symbol->state;
+    const int64_t position = guests_position(model, symbol, key, use);
+    const uint32_t stamp = __atomic_load_n(&state->stamps[position], __ATOMIC_ACQUIRE);
+    computation job = {model, symbol, key, use, 0, NULL};
+    if (stamp == state->stamp) {
+        __atomic_load(&state->values[position], &job.value, __ATOMIC_RELAXED);
+        return job.value;
+    }
+    if (!symbol->arity)
+        nm_unwind(&model->context);
+    nm_descend(&model->context, use, compute, &job);
+    __atomic_store(&state->values[position], &job.value, __ATOMIC_RELAXED);
+    __atomic_store_n(&state->stamps[position], state->stamp, __ATOMIC_RELEASE);
+    return job.value;
+}
+
+/* A guest keeps the sets that it computes to itself. */
+static nm_set *guests_members(nm_model *model, nm_symbol *symbol, const double *key, nm_span use)
+{
+    const int64_t position = guests_position(model, symbol, key, use);
+    if (symbol->state->stamps[position] == symbol->state->stamp)
+        return symbol->state->sets[position];
+    const double name[] = {(double)(uintptr_t)symbol, (double)position};
+    if (!model->guest_names)
+        model->guest_names = nm_set_list(&model->context, 2);
+    const int64_t known = nm_set_find(model->guest_names, name);
+    if (known >= 0)
+        return model->guest_sets.at[known];
+    computation job = {model, symbol, key, use, 0, NULL};
+    nm_descend(&model->context, use, compute, &job);
+    nm_set_add(&model->context, model->guest_names, name, use);
+    NM_PUSH(&model->context, model->guest_sets, job.set);
+    return job.set;
+}
+
 double nm_value_of(nm_model *model, nm_symbol *symbol, const double *key, nm_span use)
 {
+    if (model->context.is_guest)
+        return guests_value(model, symbol, key, use);
     const int64_t position = recall(model, symbol, key, use);
     return symbol->state->values[position];
 }
 
 nm_set *nm_members_of(nm_model *model, nm_symbol *symbol, const double *key, nm_span use)
 {
+    if (model->context.is_guest)
+        return guests_members(model, symbol, key, use);
     const int64_t position = recall(model, symbol, key, use);
     return symbol->state->sets[position];
 }
@@ -404,6 +457,9 @@ nm_state *nm_store_of(nm_model *model, nm_symbol *symbol)
     nm_state *state = symbol->state;
     nm_set *domain = nm_domain(model, symbol);
     double key[NM_MAX_DIMEN];
+    if (context->is_guest && state->warm && state->stored == domain)
+        return state;
+    nm_require_host(context);
     state->warm = true;
     state->unused = (nm_span){0};
     if (state->stored == domain)

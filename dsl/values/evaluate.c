@@ -140,6 +140,8 @@ static OUT_OF_LINE double iterated(nm_model *model, const nm_expr *expr, double 
     const nm_op op = expr->op;
     if (expr->memo && expr->memo->version == model->version)
         return expr->memo->value;
+    if (expr->memo)
+        nm_require_host(&model->context);
     double total = nm_identity(op);
     nm_iterator each;
     for (nm_iterate(&each, model, expr->indexing, frame); nm_next(&each);) {
@@ -160,6 +162,7 @@ static OUT_OF_LINE double reference(nm_model *model, const nm_expr *expr, double
     nm_evaluate_key(model, expr, frame, key);
     if (expr->symbol->kind == NM_PARAM)
         return nm_value_of(model, expr->symbol, key, expr->span);
+    nm_require_host(&model->context);
     return nm_instance_value(model, expr->symbol, expr->suffix, key, expr->span);
 }
 
@@ -177,14 +180,14 @@ double nm_evaluate(nm_model *model, const nm_expr *expr, double *frame)
     case NM_DUMMY: return frame[expr->slot];
     case NM_OPTION: return nm_option(model, expr->atom);
     case NM_REFERENCE: return reference(model, expr, frame);
-    case NM_GENERIC: return nm_generic_value(model, expr, frame);
+    case NM_GENERIC: nm_require_host(&model->context); return nm_generic_value(model, expr, frame);
     case NM_APPLY: return apply(model, expr, frame);
     case NM_SUM: return sum(model, expr, frame);
     case NM_ITERATED: return iterated(model, expr, frame);
     case NM_MEMBERSHIP: return membership(model, expr, frame);
     case NM_SUBSET: return nm_is_subset(model, expr, frame);
     case NM_POSITION: return nm_evaluate_position(model, expr, frame);
-    case NM_STRING: return nm_evaluate_string(model, expr, frame);
+    case NM_STRING: nm_require_host(&model->context); return nm_evaluate_string(model, expr, frame);
     case NM_PIECEWISE: return nm_evaluate_piecewise(model, expr, frame);
     case NM_IF:
         if (number_of(model, expr->args[0], frame) != 0)

@@ -73,7 +73,8 @@ static nm_set *combine(nm_context *context, nm_set_op op, nm_set *a, nm_set *b, 
 {
     if (op == NM_CROSS)
         return product(context, a, b, where);
-    const bool extends_a = op == NM_UNION && a->references == 1 && a->form == NM_SET_LIST && !a->slices;
+    const bool extends_a = op == NM_UNION && a->of_guest == context->is_guest && a->references == 1 &&
+                           a->form == NM_SET_LIST && !a->slices;
     nm_set *result = extends_a ? nm_set_retain(a) : nm_set_list(context, a->dimen);
     if (!extends_a)
         add_filtered(context, result, a, op == NM_UNION ? NULL : b, op == NM_INTER, where);
@@ -105,7 +106,7 @@ static nm_set *compute_set(nm_model *model, const nm_expr *expr, double *frame)
     switch (expr->kind) {
     case NM_REFERENCE:
         nm_evaluate_key(model, expr, frame, tuple);
-        return nm_set_retain(nm_members_of(model, expr->symbol, tuple, expr->span));
+        return nm_set_borrow(context, nm_members_of(model, expr->symbol, tuple, expr->span));
     case NM_RANGE: {
         const nm_set range = nm_evaluate_range(model, expr, frame);
         return nm_set_range(context, range.first, range.step, range.count);
@@ -134,11 +135,12 @@ nm_set *nm_evaluate_set(nm_model *model, const nm_expr *expr, double *frame)
     if (!memo)
         return compute_set(model, expr, frame);
     if (memo->version != model->version) {
+        nm_require_host(&model->context);
         nm_set *set = compute_set(model, expr, frame);
         nm_set_release(&model->context, memo->set);
         *memo = (nm_memo){.version = model->version, .set = set};
     }
-    return nm_set_retain(memo->set);
+    return nm_set_borrow(&model->context, memo->set);
 }
 
 bool nm_contains(nm_model *model, const nm_expr *set, const double *tuple, double *frame)

@@ -7,6 +7,7 @@
 
 #include "dsl/syntax/builtin.h"
 #include "dsl/values/set.h"
+#include "sparse/team.h"
 
 typedef struct nm_shape nm_shape;
 typedef struct nm_named_problem nm_named_problem;
@@ -47,6 +48,8 @@ typedef struct {
     bool explained;       /* instances are to keep the names of defined variables */
     bool unlifted;        /* they are to be posed in their own variables, however dense that is */
 
+    nm_team *team; /* that shares the expansion and the evaluation, or NULL; it is borrowed */
+
     uint64_t version; /* grows with every change of data or variables */
     uint64_t expansions;
     bool has_user_data, has_late_data, sets_were_assigned;
@@ -67,6 +70,10 @@ typedef struct {
     bool reads_reduced_costs;         /* some command names .rc */
     bool starts_afresh;               /* the next solve does not start from the last one's answer */
     NM_VECTOR(nm_symbol *) observers; /* the params and sets that are declared in terms of results */
+
+    /* The members of indexed sets that a guest has computed, by position in `guest_names`. */
+    nm_set *guest_names;
+    NM_VECTOR(nm_set *) guest_sets;
 } nm_model;
 
 void nm_model_open(nm_model *model);

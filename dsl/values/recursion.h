@@ -5,6 +5,9 @@
 
 #include "dsl/base/context.h"
 
+/* A guest marks nothing as under way, so it leaves a deeper chain to its host, which can tell a circle. */
+enum { NM_DEEPEST_GUEST = 40 };
+
 /* Runs the task where there is room to solve a model that is nested this deep. False without memory for that. */
 bool nm_run_with_room(int nesting, nm_task *task, void *argument);
 

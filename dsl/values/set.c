@@ -16,6 +16,7 @@ static nm_set *create(nm_context *context, nm_set set)
     nm_set *made = nm_alloc(context, 1, sizeof *made);
     *made = set;
     made->references = 1;
+    made->of_guest = context->is_guest;
     return made;
 }
 
@@ -44,9 +45,14 @@ nm_set *nm_set_retain(nm_set *set)
     return set;
 }
 
+nm_set *nm_set_borrow(const nm_context *context, nm_set *set)
+{
+    return set->of_guest == context->is_guest ? nm_set_retain(set) : set;
+}
+
 void nm_set_release(nm_context *context, nm_set *set)
 {
-    if (!set || --set->references > 0)
+    if (!set || set->of_guest != context->is_guest || --set->references > 0)
         return;
     while (set->slices) {
         nm_slice *slice = set->slices;
@@ -197,7 +203,10 @@ int32_t nm_set_slice(nm_context *context, nm_set *set, uint32_t mask, const doub
     nm_slice *slice = set->slices;
     while (slice && slice->mask != mask)
         slice = slice->other;
+    if (!slice && !set->of_guest)
+        nm_require_host(context);
     if (!slice)
+
         slice = build_slice(context, set, mask);
     project(pattern, set->dimen, mask, part);
     const int64_t group = nm_set_find(slice->groups, part);

@@ -12,6 +12,7 @@ typedef struct nm_set {
     nm_set_form form;
     int dimen;
     int references;
+    bool of_guest; /* a guest counts references only to the sets that it has made */
     int64_t count;
     double first, step;          /* range */
     struct nm_set *left, *right; /* product; the right factor varies fastest */
@@ -27,7 +28,8 @@ nm_set *nm_set_list(nm_context *context, int dimen);
 nm_set *nm_set_range(nm_context *context, double first, double step, int64_t count);
 nm_set *nm_set_product(nm_context *context, nm_set *left, nm_set *right); /* takes over both */
 nm_set *nm_set_retain(nm_set *set);
-void nm_set_release(nm_context *context, nm_set *set); /* accepts NULL */
+nm_set *nm_set_borrow(const nm_context *context, nm_set *set); /* the same, in code that a guest runs */
+void nm_set_release(nm_context *context, nm_set *set);         /* accepts NULL */
 
 /* Appends a tuple to a list unless it is there, and returns its position. `where` takes the blame
  * for a set that grows past the limit. A list that has been sliced must not grow. */

@@ -33,10 +33,12 @@ normap_status nm_embedded_call(normap_solver *solver, nm_call *call, void *argum
     if (solver->kind != &model_kind)
         return nm_refuse(solver, "this solver holds no model, so it has no names");
     nm_context *context = &job.it->model.context;
+    job.it->model.team = solver->options.team;
     context->errors = 0;
     context->messages.length = 0;
     if (!nm_try_with_room(context, run_errand, &job))
         job.status = NORMAP_BAD_INPUT;
+    nm_team_rest(solver->options.team);
     if (context->out_of_memory)
         return solver->broken = NORMAP_OUT_OF_MEMORY;
     if (context->messages.length) {
@@ -134,7 +136,7 @@ static normap_status solve_model(nm_embedded *it, void *argument)
     nm_sensitivity_close(&it->sensitivity);
     nm_solution_close(solution);
     nm_solution_expand(solution, &it->model, it->kernels);
-    solution->tape.threads = it->solver.threads;
+
     nm_solution_pose(solution, options);
     nm_solution_solve(solution, options);
     it->solved_version = it->model.version;

@@ -141,7 +141,7 @@ static void pose_plainly(void *argument)
     nm_solution *solution = &it->view->solution;
     const nm_options as_written = {.max_iterations = 0};
     nm_solution_expand(solution, &it->model, it->kernels);
-    solution->tape.threads = it->solver.threads;
+
     (solution->instance.players.count ? nm_solution_pose : nm_solution_pose_unchanged)(solution, &as_written);
     if (solution->instance.kind == NM_KIND_MPEC || (!solution->as_program && solution->form.loose_count))
         nm_fail(&it->model.context, (nm_span){0}, "there is no view of a model that has %s beside its pairs",

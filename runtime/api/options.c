@@ -2,6 +2,7 @@
 #include "runtime/api/solver.h"
 #include "runtime/inputs/run_option.h"
 
+#include <math.h>
 #include <string.h>
 
 static normap_status set_warm(normap_solver *solver, const char *value)
@@ -14,6 +15,20 @@ static normap_status set_warm(normap_solver *solver, const char *value)
         }
     }
     return nm_refuse(solver, "warm takes auto, yes or no, not '%s'", value);
+}
+
+/* What was divided for the old size still runs on the team, so it keeps its place. The cached factors would differ from
+ * fresh ones in the last bits of their solves. */
+static normap_status resize_team(normap_solver *solver)
+{
+    if (nm_team_shares(solver->options.team, INFINITY) == solver->threads)
+        return NORMAP_OK;
+    nm_factor_cache_clear(&solver->cache);
+    if (solver->options.team)
+        nm_team_resize(solver->options.team, solver->threads);
+    else
+        solver->options.team = nm_team_create(solver->threads);
+    return solver->options.team ? NORMAP_OK : (solver->broken = NORMAP_OUT_OF_MEMORY);
 }
 
 normap_status normap_set_option(normap_solver *solver, const char *name, const char *value)
@@ -30,5 +45,5 @@ normap_status normap_set_option(normap_solver *solver, const char *name, const c
         return nm_refuse(solver, "there is no option '%s'", name);
     if (!nm_apply_run_option(option, value, &solver->options, &solver->threads))
         return nm_refuse(solver, "%s takes %s, not '%s'", name, nm_run_option_range(option), value);
-    return NORMAP_OK;
+    return resize_team(solver);
 }

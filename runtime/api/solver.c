@@ -69,6 +69,7 @@ void normap_close(normap_solver *solver)
         return;
     solver->kind->close(solver);
     nm_factor_cache_clear(&solver->cache);
+    nm_team_free(solver->options.team);
     nm_arena_free(&solver->arena);
     free(solver);
 }
@@ -129,6 +130,7 @@ normap_status normap_solve(normap_solver *solver, double *x, double *y)
     solver->options.warm = solver->warm == NM_WARM_AUTO ? solver->near_solution : solver->warm == NM_WARM_YES;
     solver->result = no_result(NORMAP_BAD_INPUT);
     solver->result.status = solver->kind->solve(solver, x, y);
+    nm_team_rest(solver->options.team);
     solver->near_solution = solver->result.status == NORMAP_OK;
     if (solver->result.status && !*solver->message)
         solver->message = normap_status_name(solver->result.status);
@@ -153,6 +155,7 @@ normap_status normap_differentiate(normap_solver *solver, const normap_change *c
     if (!change || !dx)
         return nm_refuse(solver, "the change or dx is null");
     status = solver->kind->differentiate(solver, change, dx, dy);
+    nm_team_rest(solver->options.team);
     solver->message = status ? normap_status_name(status) : "";
     return status;
 }

@@ -51,13 +51,8 @@ static void add_rows(nm_elastic *it, weighted_sum *sum)
 
 static bool is_convex(prover *job, const nm_elastic *it, double *hessian)
 {
-    const nm_csc *pattern = &it->program.hessian;
-    for (nm_index j = 0; j < pattern->columns; j++) /* so that a matrix which is only semidefinite can be factored */
-        hessian[pattern->start[j]] =
-            hessian[pattern->start[j]] == 0 ? 1e-300 : (1 + CERTAIN) * hessian[pattern->start[j]];
-    nm_cholesky *cholesky = nm_cholesky_take(job->options.cache, pattern);
-    const nm_status status = cholesky ? nm_cholesky_factor(cholesky, hessian) : NM_NO_MEMORY;
-    nm_cholesky_free(cholesky);
+    const nm_csc lower = nm_csc_with(&it->program.hessian, hessian);
+    const nm_status status = nm_test_semidefinite(&lower, CERTAIN, (nm_supervisor){.team = job->options.team});
     job->out_of_memory |= status == NM_NO_MEMORY;
     return status == NM_OK;
 }

@@ -1,28 +1,11 @@
 #include "runtime/evaluate/chain.h"
 
+#include "sparse/products.h"
 #include "sparse/vector.h"
 
 #include <stdlib.h>
 
 enum { LONG_GRADIENT = 200, MANY_USERS = 8 };
-
-/* The gradient of a node's own definition, whether or not it is lifted. */
-static nm_gradient own_gradient(const nm_chain *chain, nm_index node)
-{
-    const nm_index first = chain->first[node];
-    if (chain->plain[node])
-        return (nm_gradient){chain->count[node], chain->plain_index + first, chain->tape->partial + first};
-    return (nm_gradient){chain->count[node], chain->index ? chain->index + first : NULL,
-                         chain->value ? chain->value + first : NULL};
-}
-
-nm_gradient nm_chain_gradient(const nm_chain *chain, nm_index slot)
-{
-    static const double one = 1;
-    if (chain->column[slot] >= 0 || slot < chain->tape->variables)
-        return (nm_gradient){chain->column[slot] >= 0, &chain->column[slot], &one};
-    return own_gradient(chain, slot - chain->tape->variables);
-}
 
 typedef struct {
     nm_chain *chain;
@@ -113,7 +96,8 @@ static nm_gradient row_gradient(const nm_chain *chain, nm_index row)
 {
     if (row < chain->output_count)
         return nm_chain_gradient(chain, chain->outputs[row]);
-    return own_gradient(chain, chain->slot_of[chain->free_count + row - chain->output_count] - chain->tape->variables);
+    return nm_own_gradient(chain,
+                           chain->slot_of[chain->free_count + row - chain->output_count] - chain->tape->variables);
 }
 
 static bool plan_jacobian(nm_chain *chain)
@@ -137,11 +121,29 @@ static bool plan_jacobian(nm_chain *chain)
     return true;
 }
 
+static bool is_joined(const nm_chain *chain, nm_index node)
+{
+    return !chain->plain[node] && chain->needed[chain->tape->variables + node];
+}
+
+static void weigh_levels(nm_chain *chain)
+{
+    const nm_tape *tape = chain->tape;
+    double total = tape->start[tape->nodes];
+    chain->level_work = nm_new_doubles(&chain->arena, tape->level_count);
+    for (nm_index level = 0; chain->level_work && level < tape->level_count; total += chain->level_work[level++])
+        for (const nm_index *node = tape->order + tape->level_start[level];
+             node < tape->order + tape->level_start[level + 1]; node++)
+            for (nm_index k = tape->start[*node]; is_joined(chain, *node) && k < tape->start[*node + 1]; k++)
+                chain->level_work[level] += 2 + nm_chain_gradient(chain, tape->input[k]).count;
+    chain->shares = nm_team_shares(tape->team, total);
+}
+
 bool nm_chain_open(nm_chain *chain, nm_tape *tape, const bool *held, const nm_index *outputs, nm_index output_count,
                    bool second)
 {
     const size_t slots = (size_t)tape->variables + (size_t)tape->nodes;
-    *chain = (nm_chain){.tape = tape, .outputs = outputs, .output_count = output_count};
+    *chain = (nm_chain){.tape = tape, .outputs = outputs, .output_count = output_count, .shares = 1};
     nm_arena *arena = &chain->arena, scratch = {0};
     chain->column = nm_new_indices(arena, (int64_t)slots);
     chain->slot_of = nm_new_indices(arena, (int64_t)slots);
@@ -169,7 +171,9 @@ bool nm_chain_open(nm_chain *chain, nm_tape *tape, const bool *held, const nm_in
         planned = !job.needed[tape->variables + node] || plan_node(&job, node);
     nm_arena_free(&scratch);
     chain->value = nm_new_doubles(arena, job.used);
-    chain->work = nm_new_doubles(arena, chain->columns);
+    if (planned && tape->team)
+        weigh_levels(chain);
+    chain->work = nm_new_doubles(arena, (int64_t)chain->shares * chain->columns);
     return planned && plan_jacobian(chain) && (!second || nm_chain_plan_hessian(chain));
 }
 
@@ -187,30 +191,61 @@ void nm_chain_load(const nm_chain *chain, const double *x)
 }
 
 /* A zero partial hides an undefined gradient: that of a branch which was not taken. */
-static void combine(const nm_chain *chain, nm_index node)
+static void combine(const nm_chain *chain, nm_index node, double *work)
 {
     const nm_tape *tape = chain->tape;
     for (nm_index k = tape->start[node]; k < tape->start[node + 1]; k++) {
         const nm_gradient part = nm_chain_gradient(chain, tape->input[k]);
         for (nm_index i = 0; tape->partial[k] != 0 && i < part.count; i++)
-            chain->work[part.index[i]] += tape->partial[k] * part.value[i];
+            work[part.index[i]] += tape->partial[k] * part.value[i];
     }
     for (nm_index k = chain->first[node]; k < chain->first[node] + chain->count[node]; k++) {
-        chain->value[k] = chain->work[chain->index[k]];
-        chain->work[chain->index[k]] = 0;
+        chain->value[k] = work[chain->index[k]];
+        work[chain->index[k]] = 0;
     }
 }
 
-void nm_chain_jacobian(nm_chain *chain, double *values)
+typedef struct {
+    const nm_chain *chain;
+    nm_index level;
+    double *values;
+} joining;
+
+static void combine_level(void *self, nm_share *share)
 {
-    for (nm_index node = 0; node < chain->tape->nodes; node++)
-        if (!chain->plain[node] && chain->needed[chain->tape->variables + node])
-            combine(chain, node);
-    for (nm_index row = 0; row < chain->jacobian.columns; row++) {
+    const joining *job = self;
+    const nm_chain *chain = job->chain;
+    const nm_index *start = chain->tape->level_start + job->level, *nodes = chain->tape->order + start[0];
+    for (nm_index at = nm_next_dealt(share, -1); at < start[1] - start[0]; at = nm_next_dealt(share, at))
+        if (is_joined(chain, nodes[at]))
+            combine(chain, nodes[at], chain->work + (size_t)share->number * (size_t)chain->columns);
+}
+
+static void copy_rows(void *self, nm_share *share)
+{
+    const joining *job = self;
+    const nm_chain *chain = job->chain;
+    const nm_index first = nm_first_column(&chain->jacobian, share->number, share->count),
+                   end = nm_first_column(&chain->jacobian, share->number + 1, share->count);
+    double *values = job->values + chain->jacobian.start[first];
+    for (nm_index row = first; row < end; row++) {
         const nm_gradient gradient = row_gradient(chain, row);
         for (nm_index i = 0; i < gradient.count; i++)
             *values++ = gradient.value[i];
         if (row >= chain->output_count)
             *values++ = -1;
     }
+}
+
+void nm_chain_jacobian(nm_chain *chain, double *values)
+{
+    nm_team *team = chain->tape->team;
+    joining job = {chain, 0, values};
+    for (nm_index node = 0; chain->shares == 1 && node < chain->tape->nodes; node++)
+        if (is_joined(chain, node))
+            combine(chain, node, chain->work);
+    for (; chain->shares > 1 && job.level < chain->tape->level_count; job.level++)
+        nm_team_run(team, (int)nm_min(nm_team_shares(team, chain->level_work[job.level]), chain->shares), 0,
+                    combine_level, &job);
+    nm_team_split(team, nm_csc_count(&chain->jacobian), 0, copy_rows, &job);
 }

@@ -33,12 +33,15 @@ typedef struct {
     nm_index *first, *count;
     nm_index *plain_index;
     nm_index *index, capacity;
-    double *value, *work;
+    double *value;
+    double *level_work; /* by level: of joining its nodes' gradients; NULL without a team */
+    int shares;
+    double *work; /* a vector of columns for each share, left as zeros */
     struct nm_curvature_map *curvature;
 } nm_chain;
 
 /* Variables that are not `held` become columns, in order. `outputs` are slots, and are borrowed. Only
- * with `second` is there a Hessian. False without memory. */
+ * with `second` is there a Hessian. False without memory, or if the model's context was asked to stop. */
 bool nm_chain_open(nm_chain *chain, nm_tape *tape, const bool *held, const nm_index *outputs, nm_index output_count,
                    bool second);
 void nm_chain_close(nm_chain *chain);
@@ -52,8 +55,33 @@ void nm_chain_jacobian(nm_chain *chain, double *values);
 /* After nm_chain_jacobian and a reverse sweep: the lower triangle of the seeded sum's Hessian. */
 void nm_chain_hessian(nm_chain *chain, double *values);
 
-/* For hessian.c: a slot's gradient, which is a unit vector if it has a column. */
-nm_gradient nm_chain_gradient(const nm_chain *chain, nm_index slot);
+/* For hessian.c. The first is the gradient of a node's own definition, whether or not it is lifted. The second is a
+ * slot's, which is a unit vector if it has a column. */
+static inline nm_gradient nm_own_gradient(const nm_chain *chain, nm_index node)
+{
+    const nm_index first = chain->first[node];
+    if (chain->plain[node])
+        return (nm_gradient){chain->count[node], chain->plain_index + first, chain->tape->partial + first};
+    return (nm_gradient){chain->count[node], chain->index ? chain->index + first : NULL,
+                         chain->value ? chain->value + first : NULL};
+}
+
+static inline nm_gradient nm_chain_gradient(const nm_chain *chain, nm_index slot)
+{
+    static const double one = 1;
+    if (chain->column[slot] >= 0 || slot < chain->tape->variables)
+        return (nm_gradient){chain->column[slot] >= 0, &chain->column[slot], &one};
+    return nm_own_gradient(chain, slot - chain->tape->variables);
+}
+
 bool nm_chain_plan_hessian(nm_chain *chain);
+
+/* Work that is uneven is dealt out in blocks. This is the item after `at` in a share, whose first is the one after -1.
+ */
+static inline nm_index nm_next_dealt(const nm_share *share, nm_index at)
+{
+    enum { BLOCK = 64 };
+    return at < 0 ? share->number * BLOCK : (at + 1) % BLOCK ? at + 1 : at + 1 + (share->count - 1) * BLOCK;
+}
 
 #endif

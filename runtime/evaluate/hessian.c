@@ -3,6 +3,15 @@
 #include "runtime/evaluate/chain.h"
 
 #include "sparse/vector.h"
+#include <stdatomic.h>
+#include <stdlib.h>
+
+/* One row of G' W, and the list of its entries. */
+typedef struct {
+    double *row;
+    nm_index *touched;
+    bool *mark;
+} spreading;
 
 typedef struct nm_curvature_map {
     /* W's lower triangle. Its indices are columns, then nodes. More `values` follow its
@@ -16,8 +25,7 @@ typedef struct nm_curvature_map {
     nm_csc upper, users; /* W's transpose; by column, the nodes of W whose gradients hold it */
     nm_index *upper_place;
     const double **user_value;
-    double *row; /* one row of G' W */
-    nm_index *touched, *mark;
+    spreading *rooms; /* by share */
 } curvature_map;
 
 /* Its index in W, or -1 if it is constant. */
@@ -34,6 +42,7 @@ static nm_gradient gradient_at(const nm_chain *chain, nm_index index)
 }
 
 enum { BY_CONSTANT = 1, TWIN = 2 };
+enum { COLUMNS_BETWEEN_CHECKS = 64 };
 
 /* Adds a position for each second derivative of a batch, and notes the special ones in `kinds`. */
 static void list_pairs(const nm_chain *chain, const nm_batch *batch, nm_positions *positions, unsigned char *kinds)
@@ -122,82 +131,111 @@ static bool plan_users(nm_chain *chain)
             map->user_value = nm_arena_alloc(&chain->arena, (size_t)start[chain->columns + 1], sizeof *map->user_value);
         }
     }
-    map->row = nm_new_doubles(&chain->arena, map->local.columns);
-    map->touched = nm_new_indices(&chain->arena, map->local.columns + 1);
-    map->mark = nm_arena_alloc(&chain->arena, (size_t)map->local.columns, sizeof *map->mark);
+    map->rooms = nm_arena_alloc(&chain->arena, (size_t)chain->shares, sizeof *map->rooms);
+    for (int k = 0; map->rooms && k < chain->shares; k++)
+        map->rooms[k] = (spreading){nm_new_doubles(&chain->arena, map->local.columns),
+                                    nm_new_indices(&chain->arena, map->local.columns + 1),
+                                    nm_arena_alloc(&chain->arena, (size_t)map->local.columns, sizeof(bool))};
     return !chain->arena.failed;
 }
 
-static inline void touch(const curvature_map *map, nm_index index, double amount, nm_index *count)
+static inline void touch(spreading room, nm_index index, double amount, nm_index *count)
 {
-    map->touched[*count] = index;
-    *count += !map->mark[index];
-    map->mark[index] = 1;
-    map->row[index] += amount;
+    room.touched[*count] = index;
+    *count += !room.mark[index];
+    room.mark[index] = true;
+    room.row[index] += amount;
 }
 
-/* Row j of G' W into map->row. Returns how many entries it has, which are listed in `touched`. */
-static nm_index spread(const curvature_map *map, nm_index j)
+/* Row j of G' W into the room. Returns how many entries it has, which are listed in `touched`. */
+static nm_index spread(const curvature_map *map, spreading room, nm_index j)
 {
     nm_index count = 0;
     for (nm_index u = map->users.start[j]; u < map->users.start[j + 1]; u++) {
         const nm_index a = map->users.index[u];
         const double slope = *map->user_value[u];
         for (nm_index k = map->local.start[a]; k < map->local.start[a + 1]; k++)
-            touch(map, map->local.index[k], map->values[k] != 0 ? slope * map->values[k] : 0, &count);
+            touch(room, map->local.index[k], map->values[k] != 0 ? slope * map->values[k] : 0, &count);
         for (nm_index k = map->upper.start[a]; k < map->upper.start[a + 1]; k++) {
             const double entry = map->values[map->upper_place[k]];
             if (map->upper.index[k] != a)
-                touch(map, map->upper.index[k], entry != 0 ? slope * entry : 0, &count);
+                touch(room, map->upper.index[k], entry != 0 ? slope * entry : 0, &count);
         }
     }
     return count;
 }
 
-/* Counts the rows of column j of H from the diagonal down, and adds them to any `positions`. */
-static nm_index column_pattern(const nm_chain *chain, nm_index j, nm_index *seen, nm_positions *positions)
+typedef struct {
+    const nm_chain *chain;
+    nm_index *seen; /* a vector of columns for each share */
+    double *values;
+    atomic_bool stopped;
+} column_pass;
+
+/* Counts the rows of column j of H from the diagonal down, and lists them unless `rows` is NULL. */
+static nm_index column_pattern(const nm_chain *chain, spreading room, nm_index j, nm_index *seen, nm_index *rows)
 {
-    const curvature_map *map = chain->curvature;
-    const nm_index stamp = positions ? -j - 1 : j + 1;
+    const nm_index stamp = rows ? -j - 1 : j + 1;
     nm_index found = 0;
-    for (nm_index t = spread(map, j) - 1; t >= 0; t--) {
-        const nm_gradient gradient = gradient_at(chain, map->touched[t]);
-        map->mark[map->touched[t]] = 0;
-        map->row[map->touched[t]] = 0;
+    for (nm_index t = spread(chain->curvature, room, j) - 1; t >= 0; t--) {
+        const nm_gradient gradient = gradient_at(chain, room.touched[t]);
+        room.mark[room.touched[t]] = false;
+        room.row[room.touched[t]] = 0;
         for (nm_index k = 0; k < gradient.count; k++) {
             const nm_index i = gradient.index[k];
             if (i < j || seen[i] == stamp)
                 continue;
             seen[i] = stamp;
+            if (rows)
+                rows[found] = i;
             found++;
-            if (positions)
-                nm_positions_add(positions, i, j);
         }
     }
     return found;
 }
 
+static int by_index(const void *a, const void *b)
+{
+    return *(const nm_index *)a - *(const nm_index *)b;
+}
+
+/* Leaves each column's count after its start; or, once there is room, its rows. */
+static void find_patterns(void *self, nm_share *share)
+{
+    column_pass *job = self;
+    const nm_chain *chain = job->chain;
+    const nm_csc *hessian = &chain->hessian;
+    nm_index *seen = job->seen + (size_t)share->number * (size_t)chain->columns;
+    for (nm_index j = nm_next_dealt(share, -1); j < chain->columns && !job->stopped; j = nm_next_dealt(share, j)) {
+        nm_index *rows = hessian->index ? hessian->index + hessian->start[j] : NULL;
+        const nm_index count = column_pattern(chain, chain->curvature->rooms[share->number], j, seen, rows);
+        if (rows)
+            qsort(rows, (size_t)count, sizeof *rows, by_index);
+        else
+            hessian->start[j + 1] = count;
+        if (share->number == 0 && j % COLUMNS_BETWEEN_CHECKS == COLUMNS_BETWEEN_CHECKS / 2 &&
+            nm_is_asked_to_stop(&chain->tape->instance->model->context))
+            job->stopped = true;
+    }
+}
+
 static bool plan_product(nm_chain *chain)
 {
     nm_arena scratch = {0};
-    nm_index *seen = nm_new_indices(&scratch, chain->columns);
-    nm_positions positions;
-    nm_csc pattern;
-    int64_t total = 0;
-    for (nm_index j = 0; seen && j < chain->columns; j++)
-        total += column_pattern(chain, j, seen, NULL);
-    nm_positions_open(&positions, total);
-    for (nm_index j = 0; seen && j < chain->columns; j++)
-        column_pattern(chain, j, seen, &positions);
-    const bool built = nm_positions_compress(&positions, chain->columns, chain->columns, &scratch, &pattern);
-    chain->hessian = (nm_csc){chain->columns, chain->columns, nm_new_indices(&chain->arena, chain->columns + 1),
-                              nm_new_indices(&chain->arena, total), NULL};
-    if (built && !chain->arena.failed) {
-        memcpy(chain->hessian.start, pattern.start, ((size_t)chain->columns + 1) * sizeof(nm_index));
-        memcpy(chain->hessian.index, pattern.index, (size_t)total * sizeof(nm_index));
+    nm_csc *hessian = &chain->hessian;
+    column_pass job = {.chain = chain, .seen = nm_new_indices(&scratch, (int64_t)chain->shares * chain->columns)};
+    *hessian = (nm_csc){chain->columns, chain->columns, nm_new_indices(&chain->arena, chain->columns + 1), NULL, NULL};
+    if (job.seen && hessian->start) {
+        int64_t total = 0;
+        nm_team_run(chain->tape->team, chain->shares, 0, find_patterns, &job);
+        for (nm_index j = 0; j < chain->columns; j++)
+            hessian->start[j + 1] = (nm_index)(total += hessian->start[j + 1]);
+        hessian->index = total <= INT32_MAX ? nm_new_indices(&chain->arena, total) : NULL;
     }
+    if (hessian->index)
+        nm_team_run(chain->tape->team, chain->shares, 0, find_patterns, &job);
     nm_arena_free(&scratch);
-    return built && !chain->arena.failed;
+    return hessian->index && !job.stopped;
 }
 
 bool nm_chain_plan_hessian(nm_chain *chain)
@@ -210,6 +248,29 @@ bool nm_chain_plan_hessian(nm_chain *chain)
     return !chain->curvature->indirect || (plan_users(chain) && plan_product(chain));
 }
 
+static void multiply_out(void *self, nm_share *share)
+{
+    const column_pass *job = self;
+    const nm_chain *chain = job->chain;
+    const spreading room = chain->curvature->rooms[share->number];
+    double *work = chain->work + (size_t)share->number * (size_t)chain->columns;
+    for (nm_index j = nm_next_dealt(share, -1); j < chain->columns; j = nm_next_dealt(share, j)) {
+        for (nm_index t = spread(chain->curvature, room, j) - 1; t >= 0; t--) {
+            const nm_index index = room.touched[t];
+            const nm_gradient gradient = gradient_at(chain, index);
+            const double amount = room.row[index];
+            for (nm_index k = 0; amount != 0 && k < gradient.count; k++)
+                work[gradient.index[k]] += gradient.index[k] >= j ? amount * gradient.value[k] : 0;
+            room.mark[index] = false;
+            room.row[index] = 0;
+        }
+        for (nm_index k = chain->hessian.start[j]; k < chain->hessian.start[j + 1]; k++) {
+            job->values[k] = work[chain->hessian.index[k]];
+            work[chain->hessian.index[k]] = 0;
+        }
+    }
+}
+
 void nm_chain_hessian(nm_chain *chain, double *values)
 {
     const curvature_map *map = chain->curvature;
@@ -218,23 +279,9 @@ void nm_chain_hessian(nm_chain *chain, double *values)
     nm_tape_second(chain->tape, map->values, count + 1 + map->twin_count);
     for (nm_index k = 0; k < map->twin_count; k++)
         map->values[map->twins[k]] += 2 * map->values[count + 1 + k];
-    if (!map->indirect) {
+    if (map->indirect)
+        nm_team_run(chain->tape->team, chain->shares, 0, multiply_out,
+                    &(column_pass){.chain = chain, .values = values});
+    else
         nm_copy(nm_csc_count(&chain->hessian), map->values, values);
-        return;
-    }
-    for (nm_index j = 0; j < chain->columns; j++) {
-        for (nm_index t = spread(map, j) - 1; t >= 0; t--) {
-            const nm_index index = map->touched[t];
-            const nm_gradient gradient = gradient_at(chain, index);
-            const double amount = map->row[index];
-            for (nm_index k = 0; amount != 0 && k < gradient.count; k++)
-                chain->work[gradient.index[k]] += gradient.index[k] >= j ? amount * gradient.value[k] : 0;
-            map->mark[index] = 0;
-            map->row[index] = 0;
-        }
-        for (nm_index k = chain->hessian.start[j]; k < chain->hessian.start[j + 1]; k++) {
-            values[k] = chain->work[chain->hessian.index[k]];
-            chain->work[chain->hessian.index[k]] = 0;
-        }
-    }
 }

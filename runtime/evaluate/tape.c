@@ -5,6 +5,8 @@
 
 #include <stdlib.h>
 
+#define NODE_WORK 3.0
+
 typedef struct {
     nm_tape *tape;
     nm_instance *instance;
@@ -187,7 +189,8 @@ static void add_batches(const layout *job, nm_index number, const normap_kernel 
             const normap_terms table = {0, terms->slots.at + k * (inputs + 1),
                                         terms->data.at + k * (size_t)(shape->datum_count + 1), partials + k * inputs,
                                         NULL};
-            tape->batches[tape->batch_count++] = (nm_batch){shape, kernel && kernel->key ? kernel : NULL, table, level};
+            tape->batches[tape->batch_count++] =
+                (nm_batch){shape, kernel && kernel->key ? kernel : NULL, table, level, false};
         }
         tape->batches[tape->batch_count - 1].terms.count++;
     }
@@ -222,6 +225,8 @@ static bool lay_out(layout *job, const normap_kernel *kernels)
     for (nm_index s = 0; s < shape_count(job); s++)
         add_batches(job, s, kernels);
     qsort(tape->batches, (size_t)tape->batch_count, sizeof *tape->batches, by_level);
+    for (nm_index k = 0; tape->team && k < tape->batch_count; k++)
+        tape->batches[k].divisible = nm_is_divisible(&tape->batches[k]);
     nm_copy(tape->start[tape->nodes], tape->coefficient, tape->partial);
     return !arena->failed;
 }
@@ -229,7 +234,8 @@ static bool lay_out(layout *job, const normap_kernel *kernels)
 bool nm_tape_open(nm_tape *tape, nm_instance *instance, const normap_kernel *kernels)
 {
     const nm_index nodes = instance->constants.count, slots = nm_slot_count(instance);
-    *tape = (nm_tape){.instance = instance, .variables = instance->variable_count, .nodes = nodes};
+    *tape = (nm_tape){
+        .instance = instance, .variables = instance->variable_count, .nodes = nodes, .team = instance->model->team};
     nm_arena *arena = &tape->arena;
     tape->value = nm_new_doubles(arena, slots);
     tape->adjoint = nm_new_doubles(arena, slots);
@@ -258,11 +264,20 @@ void nm_tape_close(nm_tape *tape)
     nm_arena_free(&tape->copies_arena);
 }
 
-static void start_nodes(const nm_tape *tape, nm_index level, bool slopes)
+typedef struct {
+    const nm_tape *tape;
+    const nm_index *nodes;
+    bool slopes;
+} level_pass;
+
+static void start_nodes(void *self, nm_share *share)
 {
+    const level_pass *job = self;
+    const nm_tape *tape = job->tape;
+    const bool slopes = job->slopes;
     const double *value = tape->value, *coefficient = tape->coefficient;
-    for (nm_index at = tape->level_start[level]; at < tape->level_start[level + 1]; at++) {
-        const nm_index node = tape->order[at];
+    for (const nm_index *at = job->nodes + share->from, *end = job->nodes + share->to; at < end; at++) {
+        const nm_index node = *at;
         double sum = tape->constant[node];
         for (nm_index k = tape->start[node]; k < tape->linear_end[node]; k++)
             sum += coefficient[k] * value[tape->input[k]];
@@ -276,7 +291,9 @@ void nm_tape_forward(nm_tape *tape, bool slopes)
 {
     const nm_batch *batch = tape->batches, *end = batch + tape->batch_count;
     for (nm_index level = 0; level < tape->level_count; level++) {
-        start_nodes(tape, level, slopes);
+        const nm_index count = tape->level_start[level + 1] - tape->level_start[level];
+        nm_team_split(tape->team, NODE_WORK * count, count, start_nodes,
+                      &(level_pass){tape, tape->order + tape->level_start[level], slopes});
         const nm_batch *first = batch;
         while (batch < end && batch->level == level)
             batch++;

@@ -15,6 +15,7 @@ typedef struct {
     const normap_kernel *kernel;
     normap_terms terms;
     nm_index level;
+    bool divisible; /* its terms are in the order of their nodes, and no node has many of them */
 } nm_batch;
 
 typedef struct {
@@ -35,8 +36,8 @@ typedef struct {
     nm_batch *batches; /* by level */
     nm_index batch_count;
 
-    int threads;    /* that large tables may use; the owner sets it */
-    double *copies; /* of the outputs, for them */
+    nm_team *team;
+    double *copies; /* of the outputs, for its members */
     int64_t copies_size;
     nm_arena copies_arena;
 } nm_tape;

@@ -317,7 +317,6 @@ void nm_rewrite_open(nm_rewrite *rewrite, nm_instance *written, nm_tape *source,
         nm_add_conditions(rewrite);
     copy_rows(rewrite);
     nm_require_memory(context, nm_tape_open(&rewrite->tape, &rewrite->instance, kernels));
-    rewrite->tape.threads = source->threads;
 }
 
 void nm_rewrite_close(nm_rewrite *rewrite)

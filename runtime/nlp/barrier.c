@@ -10,6 +10,20 @@
 #define DAMPING 1e-5 /* a linear term that keeps a barrier with one bound from pushing forever */
 #define MULTIPLIER_SPREAD 1e10 /* how far a bound's multiplier may stray from mu / gap */
 
+#define BOUND_WORK 3.0
+
+typedef struct {
+    const nm_barrier *it;
+    const double *vector; /* a point or a step */
+    double length;
+} pass;
+
+static nm_share for_all_bounds(nm_share_task *task, pass job)
+{
+    return nm_team_split(job.it->work->monitor->options->team, BOUND_WORK * job.it->bound_count, job.it->bound_count,
+                         task, &job);
+}
+
 static bool is_fixed(const nm_barrier *it, nm_index i)
 {
     return it->lower[i] == it->upper[i];
@@ -110,13 +124,13 @@ static double damping_of(const nm_barrier *it, const nm_bound *bound)
     return isinf(bound->sign > 0 ? it->upper[bound->variable] : it->lower[bound->variable]) ? DAMPING : 0;
 }
 
-nm_score nm_barrier_score(const nm_barrier *it, const double *v, const nm_point *point)
+static void add_barriers(void *self, nm_share *share)
 {
-    double violation = 0, linear = 0, logs = 0, product = 1;
-    for (nm_index i = 0; i < it->work->m; i++)
-        violation += fabs(point->g[i] - v[it->work->n + i]);
-    for (const nm_bound *bound = it->bounds; bound < it->bounds + it->bound_count; bound++) {
-        const double gap = nm_gap(bound, v);
+    const pass *job = self;
+    const nm_barrier *it = job->it;
+    double linear = 0, logs = 0, product = 1;
+    for (const nm_bound *bound = it->bounds + share->from; bound < it->bounds + share->to; bound++) {
+        const double gap = nm_gap(bound, job->vector);
         linear += damping_of(it, bound) * gap;
         product *= gap;
         if (product < 1e-200 || product > 1e200) { /* one logarithm serves many gaps */
@@ -124,20 +138,42 @@ nm_score nm_barrier_score(const nm_barrier *it, const double *v, const nm_point 
             product = 1;
         }
     }
-    return (nm_score){violation, point->f + it->mu * (linear - logs - log(product))};
+    share->sums[0] = linear - logs - log(product);
 }
 
-void nm_barrier_linearise(nm_barrier *it)
+nm_score nm_barrier_score(const nm_barrier *it, const double *v, const nm_point *point)
 {
-    const nm_nlp_work *work = it->work;
-    nm_fill(it->size, 0, it->slope);
-    nm_fill(it->size, 0, it->curvature);
-    for (const nm_bound *bound = it->bounds; bound < it->bounds + it->bound_count; bound++) {
+    double violation = 0;
+    for (nm_index i = 0; i < it->work->m; i++)
+        violation += fabs(point->g[i] - v[it->work->n + i]);
+    return (nm_score){violation, point->f + it->mu * for_all_bounds(add_barriers, (pass){it, v, 0}).sums[0]};
+}
+
+/* Where a share's variables begin. A variable's bounds are adjacent. */
+static nm_index variable_at(const nm_barrier *it, nm_index bound)
+{
+    return bound < it->bound_count ? it->bounds[bound].variable : it->size;
+}
+
+static void linearise_bounds(void *self, nm_share *share)
+{
+    const nm_barrier *it = ((const pass *)self)->it;
+    const nm_index first = share->number ? variable_at(it, share->from) : 0, end = variable_at(it, share->to);
+    const nm_bound *bound = it->bounds + share->from - (share->from && variable_at(it, share->from - 1) == first);
+    nm_fill(end - first, 0, it->slope + first);
+    nm_fill(end - first, 0, it->curvature + first);
+    for (; bound < it->bounds + share->to && bound->variable < end; bound++) {
         const double inverse = 1 / nm_gap(bound, it->v);
         it->slope[bound->variable] +=
             bound->sign * (it->mu * damping_of(it, bound) - (it->mu + bound->extra) * inverse);
         it->curvature[bound->variable] += bound->multiplier * inverse;
     }
+}
+
+void nm_barrier_linearise(nm_barrier *it)
+{
+    const nm_nlp_work *work = it->work;
+    for_all_bounds(linearise_bounds, (pass){.it = it});
     for (nm_index i = 0; i < work->m; i++)
         it->c[i] = work->now.g[i] - it->v[work->n + i];
 }
@@ -220,25 +256,38 @@ bool nm_barrier_try(nm_barrier *it, const double *step, double length)
     return nm_nlp_evaluate(work, &work->trial);
 }
 
+static void find_fastest_multiplier(void *self, nm_share *share)
+{
+    const pass *job = self;
+    double fastest = 0;
+    for (const nm_bound *bound = job->it->bounds + share->from; bound < job->it->bounds + share->to; bound++)
+        fastest = nm_max(-nm_multiplier_change(job->it, bound, job->vector) / bound->multiplier, fastest);
+    share->largest = fastest;
+}
+
 double nm_barrier_dual_reach(const nm_barrier *it, const double *step)
 {
-    double fastest = kept_fraction(it);
-    for (const nm_bound *bound = it->bounds; bound < it->bounds + it->bound_count; bound++)
-        fastest = nm_max(-nm_multiplier_change(it, bound, step) / bound->multiplier, fastest);
-    return kept_fraction(it) / fastest;
+    return kept_fraction(it) /
+           nm_max(for_all_bounds(find_fastest_multiplier, (pass){it, step, 0}).largest, kept_fraction(it));
+}
+
+static void move_multipliers(void *self, nm_share *share)
+{
+    const pass *job = self;
+    const nm_barrier *it = job->it;
+    for (nm_bound *bound = it->bounds + share->from; bound < it->bounds + share->to; bound++) {
+        const double central = it->mu / nm_gap(bound, it->trial),
+                     moved = bound->multiplier + job->length * nm_multiplier_change(it, bound, job->vector);
+        bound->multiplier = nm_clamp(moved, central / MULTIPLIER_SPREAD, central * MULTIPLIER_SPREAD);
+        bound->extra = 0;
+    }
 }
 
 bool nm_barrier_accept(nm_barrier *it, const double *step)
 {
     if (!nm_nlp_accept(it->work))
         return false;
-    const double length = nm_barrier_dual_reach(it, step);
-    for (nm_bound *bound = it->bounds; bound < it->bounds + it->bound_count; bound++) {
-        const double central = it->mu / nm_gap(bound, it->trial),
-                     moved = bound->multiplier + length * nm_multiplier_change(it, bound, step);
-        bound->multiplier = nm_clamp(moved, central / MULTIPLIER_SPREAD, central * MULTIPLIER_SPREAD);
-        bound->extra = 0;
-    }
+    for_all_bounds(move_multipliers, (pass){it, step, nm_barrier_dual_reach(it, step)});
     nm_swap(&it->v, &it->trial);
     return true;
 }

@@ -4,6 +4,8 @@
  * correctors, take long steps with one factorization each. */
 #include "runtime/nlp/barrier.h"
 #include "runtime/nlp/kkt.h"
+#include "runtime/path/limits.h"
+#include "sparse/factor/cholesky.h"
 
 #define ACCURACY 1e-10  /* of a linear solve */
 #define INACCURATE 1e-6 /* one after which the factors are made with pivoting */
@@ -322,7 +324,10 @@ static bool suits(convex *job)
     job->quadratic = outline->quadratic;
     job->linear = job->quadratic && nm_largest(nm_csc_count(hessian), hessian->value) == 0;
     return has_positive_diagonal(hessian, &separable) &&
-           (separable || (job->quadratic && (!work->m || nm_kkt_is_convex(work->kkt))));
+           (separable ||
+            (job->quadratic &&
+             (!work->m || nm_succeeded(work->monitor,
+                                       nm_test_semidefinite(&work->hessian, 1e-10, nm_supervisor_of(work->monitor))))));
 }
 
 nm_outcome nm_nlp_crash_convex(nm_nlp_work *work, bool *suited)

@@ -1,7 +1,9 @@
 #include "runtime/nlp/kkt.h"
 
+#include "runtime/path/limits.h"
 #include "sparse/factor/cholesky.h"
 #include "sparse/factor/lu.h"
+#include "sparse/products.h"
 #include "sparse/solve/krylov.h"
 #include "sparse/vector.h"
 
@@ -26,6 +28,7 @@ struct nm_kkt {
     nm_cholesky *factors;
     const bool *pinned;
     double *exact_diagonal, *scale, *right, *first;
+    nm_product product;
     nm_krylov krylov;
     double last_shift;
 
@@ -48,8 +51,7 @@ struct nm_kkt {
 static void multiply(void *self, const double *x, double *y)
 {
     const nm_kkt *kkt = self;
-    nm_fill(kkt->size, 0, y);
-    nm_csc_multiply_symmetric(&kkt->matrix, 1, x, y);
+    nm_product_apply(&kkt->product, x, y);
     for (nm_index i = 0; i < kkt->size; i++)
         y[i] *= kkt->scale[i];
 }
@@ -100,8 +102,13 @@ static bool prepare(nm_kkt *kkt)
     double **const vectors[] = {&kkt->exact_diagonal, &kkt->scale, &kkt->right, &kkt->first};
     for (size_t i = 0; i < sizeof vectors / sizeof *vectors; i++)
         *vectors[i] = nm_new_doubles(&kkt->arena, kkt->size);
-    kkt->krylov = (nm_krylov){kkt->size, kkt, multiply, precondition, nm_krylov_space(&kkt->arena, kkt->size)};
-    kkt->factors = kkt->arena.failed ? NULL : nm_cholesky_take(kkt->monitor->options->cache, &kkt->matrix);
+    kkt->krylov = (nm_krylov){
+        kkt->size, kkt, multiply, precondition, nm_krylov_space(&kkt->arena, kkt->size), kkt->monitor->options->team};
+    if (kkt->place)
+        kkt->product = nm_product_new(&kkt->matrix, true, kkt->krylov.team, &kkt->arena);
+    kkt->factors = kkt->arena.failed
+                       ? NULL
+                       : nm_cholesky_take(kkt->monitor->options->cache, &kkt->matrix, nm_supervisor_of(kkt->monitor));
 
     return nm_succeeded(kkt->monitor, kkt->factors ? NM_OK : NM_NO_MEMORY);
 }
@@ -116,24 +123,50 @@ void nm_kkt_free(nm_kkt *kkt)
     free(kkt);
 }
 
-static void assemble(nm_kkt *kkt, nm_kkt_terms terms, double shift)
+typedef struct {
+    nm_kkt *kkt;
+    nm_kkt_terms terms;
+    double shift;
+} assembly;
+
+/* A share of the Hessian's entries, and the same share of the Jacobian's. */
+static void place_entries(void *self, nm_share *share)
 {
-    const nm_csc *matrix = &kkt->matrix;
+    const assembly *job = self;
+    const nm_kkt *kkt = job->kkt;
     const nm_index curved = nm_csc_count(kkt->hessian), sloped = nm_csc_count(kkt->jacobian);
-    for (nm_index k = 0; k < curved; k++)
-        matrix->value[kkt->place[k]] = terms.without_hessian ? 0 : kkt->hessian->value[k];
-    for (nm_index k = 0; k < sloped; k++)
-        matrix->value[kkt->place[curved + k]] = kkt->jacobian->value[k];
-    for (nm_index j = 0; j < kkt->size; j++) {
+    for (nm_index k = share->from; k < share->to; k++)
+        kkt->matrix.value[kkt->place[k]] = job->terms.without_hessian ? 0 : kkt->hessian->value[k];
+    for (nm_index k = nm_share_start(sloped, share->number, share->count),
+                  end = nm_share_start(sloped, share->number + 1, share->count);
+         k < end; k++)
+        kkt->matrix.value[kkt->place[curved + k]] = kkt->jacobian->value[k];
+}
+
+static void complete_columns(void *self, nm_share *share)
+{
+    const assembly *job = self;
+    const nm_kkt *kkt = job->kkt;
+    const nm_kkt_terms terms = job->terms;
+    const nm_csc *matrix = &kkt->matrix;
+    for (nm_index j = share->from; j < share->to; j++) {
         const double given = terms.diagonal ? terms.diagonal[j] : 0;
         double *diagonal = &matrix->value[matrix->start[j]];
-        *diagonal = j < kkt->n ? *diagonal + given + shift : -given;
+        *diagonal = j < kkt->n ? *diagonal + given + job->shift : -given;
         for (nm_index k = matrix->start[j]; terms.pinned && k < matrix->start[j + 1]; k++)
             if (terms.pinned[j] || terms.pinned[matrix->index[k]])
                 matrix->value[k] = k > matrix->start[j] ? 0 : j < kkt->n ? 1 : -1;
         kkt->exact_diagonal[j] = *diagonal;
         kkt->scale[j] = 1 / sqrt(nm_max(fabs(*diagonal), 1));
     }
+}
+
+static void assemble(nm_kkt *kkt, nm_kkt_terms terms, double shift)
+{
+    assembly job = {kkt, terms, shift};
+    const int shares = nm_team_shares(kkt->krylov.team, nm_csc_count(&kkt->matrix));
+    nm_team_run(kkt->krylov.team, shares, nm_csc_count(kkt->hessian), place_entries, &job);
+    nm_team_run(kkt->krylov.team, shares, kkt->size, complete_columns, &job);
     kkt->pinned = terms.pinned;
 }
 
@@ -143,7 +176,7 @@ static void regularise(nm_kkt *kkt, bool on)
     for (nm_index j = 0; kkt->size > kkt->n && j < kkt->size; j++) {
         const double amount = j < kkt->n ? VARIABLE_REGULARISATION : -ROW_REGULARISATION;
         matrix->value[matrix->start[j]] =
-            kkt->exact_diagonal[j] + (on && kkt->exact_diagonal[j] / amount < 10 ? amount : 0);
+            kkt->exact_diagonal[j] + (on && kkt->exact_diagonal[j] * amount < 10 * amount * amount ? amount : 0);
     }
 }
 
@@ -152,8 +185,7 @@ static nm_status factor_regularised(nm_kkt *kkt)
     const nm_index rows = kkt->size - kkt->n;
     regularise(kkt, true);
     kkt->monitor->result.factorizations++;
-    const nm_status status = rows ? nm_cholesky_factor_signed(kkt->factors, kkt->matrix.value, rows)
-                                  : nm_cholesky_factor(kkt->factors, kkt->matrix.value);
+    const nm_status status = nm_cholesky_factor(kkt->factors, kkt->matrix.value, rows);
     regularise(kkt, false);
     return status;
 }
@@ -270,24 +302,6 @@ double nm_kkt_predict(nm_kkt *kkt)
     return kkt->factors || prepare(kkt) ? nm_kkt_operations(kkt) : 0;
 }
 
-bool nm_kkt_is_convex(nm_kkt *kkt)
-{
-    const nm_csc *hessian = kkt->hessian;
-    nm_arena arena = {0};
-    double *values = nm_new_doubles(&arena, nm_csc_count(hessian));
-    nm_cholesky *factors = values ? nm_cholesky_take(&(nm_factor_cache){.reentrant = true}, hessian) : NULL;
-    nm_status status = NM_NO_MEMORY;
-    if (factors) {
-        nm_copy(nm_csc_count(hessian), hessian->value, values);
-        for (nm_index j = 0; j < kkt->n; j++)
-            values[hessian->start[j]] += 1e-10 * values[hessian->start[j]] + 1e-300;
-        status = nm_cholesky_factor(factors, values);
-    }
-    nm_cholesky_free(factors);
-    nm_arena_free(&arena);
-    return nm_succeeded(kkt->monitor, status);
-}
-
 double nm_kkt_solve_regularised(nm_kkt *kkt, double *b, double accuracy, int steps)
 {
     for (nm_index i = 0; i < kkt->size; i++)
@@ -316,6 +330,8 @@ static bool prepare_lu(nm_kkt *kkt)
 {
     kkt->full_place = nm_csc_mirror(&kkt->matrix, &kkt->arena, &kkt->full);
     kkt->lu = kkt->arena.failed ? NULL : nm_lu_create();
+    if (kkt->lu)
+        nm_lu_supervise(kkt->lu, nm_supervisor_of(kkt->monitor));
     return nm_succeeded(kkt->monitor, kkt->lu ? NM_OK : NM_NO_MEMORY);
 }
 

@@ -41,9 +41,6 @@ bool nm_kkt_solve(nm_kkt *kkt, double *b, double accuracy);
 double nm_kkt_operations(const nm_kkt *kkt); /* of one factorization; 0 before the first */
 double nm_kkt_predict(nm_kkt *kkt);          /* the same, after an analysis if there has been none */
 
-/* Whether the Hessian by itself is positive semidefinite. */
-bool nm_kkt_is_convex(nm_kkt *kkt);
-
 /* For a Hessian that is known to be positive semidefinite. There is no test of the inertia. The solve takes up to
  * `steps` of GMRES from the regularised system toward the true one, and then returns its relative residual. */
 bool nm_kkt_factor_convex(nm_kkt *kkt, nm_kkt_terms terms);

@@ -1,6 +1,7 @@
 /* runtime/nlp/published.c: a program as section 5 of the paper poses it, with the modified Cholesky
  * factorization making the whole Hessian positive definite for the damped method. */
 #include "runtime/nlp/box_form.h"
+#include "runtime/path/limits.h"
 #include "runtime/path/ralph.h"
 #include "sparse/factor/cholesky.h"
 
@@ -50,7 +51,9 @@ nm_outcome nm_nlp_as_published(nm_nlp_work *work)
     nm_arena arena = {0};
     const bool damped = work->monitor->options->method == NM_METHOD_PAPER;
     conditions it = {.work = work,
-                     .cholesky = damped ? nm_cholesky_take(work->monitor->options->cache, &work->hessian) : NULL,
+                     .cholesky = damped ? nm_cholesky_take(work->monitor->options->cache, &work->hessian,
+                                                           nm_supervisor_of(work->monitor))
+                                        : NULL,
                      .added = nm_new_doubles(&arena, work->n)};
     nm_outcome outcome = NM_OUT_OF_MEMORY;
     nm_box_form_build(&it.form, work, &arena);

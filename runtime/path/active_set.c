@@ -38,7 +38,14 @@ typedef struct {
     nm_active_set *it;
     const double *z, *f;
     double *d;
+    double penalty; /* of a soft round */
 } linear;
+
+static nm_share for_all_rows(const linear *model, nm_share_task *task)
+{
+    return nm_team_split(model->it->monitor->options->team, nm_csc_count(&model->it->solver->rows), model->it->box.n,
+                         task, (void *)model);
+}
 
 static inline double value_of(const linear *model, nm_index i)
 {
@@ -59,17 +66,18 @@ static inline signed char side_of(const linear *model, nm_index i, double d)
     return (signed char)(d <= bound_of(model, i, -1) ? -1 : d >= bound_of(model, i, 1));
 }
 
-/* Holds the variables that a Jacobi step would take out of the box. Returns how many are held. */
-static nm_index guess_bounds(const linear *model)
+/* Holds the variables that a Jacobi step would take out of the box. Its sum is how many are held. */
+static void guess_bounds(void *self, nm_share *share)
 {
+    const linear *model = self;
     const nm_active_set *it = model->it;
     const double *diagonal = it->solver->diagonal;
     nm_index count = 0;
-    for (nm_index i = 0; i < it->box.n; i++) {
+    for (nm_index i = share->from; i < share->to; i++) {
         it->held[i] = side_of(model, i, model->d[i] - value_of(model, i) / (diagonal[i] > 0 ? diagonal[i] : 1));
         count += it->held[i] != 0;
     }
-    return count;
+    share->sums[0] = count;
 }
 
 /* Projected Gauss-Seidel, to and fro. */
@@ -93,31 +101,49 @@ static nm_status solve(const linear *model, double reduction)
                                      : nm_block_solve(it->solver, it->shift, it->residual, reduction, model->d);
 }
 
-static nm_status soft_round(const linear *model, double penalty)
+static void set_springs(void *self, nm_share *share)
 {
+    const linear *model = self;
     const nm_active_set *it = model->it;
-    for (nm_index i = 0; i < it->box.n; i++) {
-        it->shift[i] = it->held[i] ? penalty * it->solver->diagonal[i] : 0;
+    for (nm_index i = share->from; i < share->to; i++) {
+        it->shift[i] = it->held[i] ? model->penalty * it->solver->diagonal[i] : 0;
         it->residual[i] =
             -value_of(model, i) - (it->held[i] ? it->shift[i] * (model->d[i] - bound_of(model, i, it->held[i])) : 0);
     }
-    const nm_status status = solve(model, INFINITY);
-    for (nm_index i = 0; i < it->box.n; i++)
-        it->held[i] = side_of(model, i, model->d[i]);
+}
+
+static void find_sides(void *self, nm_share *share)
+{
+    const linear *model = self;
+    for (nm_index i = share->from; i < share->to; i++)
+        model->it->held[i] = side_of(model, i, model->d[i]);
+}
+
+static nm_status soft_round(linear model, double penalty)
+{
+    model.penalty = penalty;
+    for_all_rows(&model, set_springs);
+    const nm_status status = solve(&model, INFINITY);
+    for_all_rows(&model, find_sides);
     return status;
+}
+
+static void find_free_residuals(void *self, nm_share *share)
+{
+    const linear *model = self;
+    for (nm_index i = share->from; i < share->to; i++)
+        model->it->residual[i] = model->it->held[i] ? 0 : -value_of(model, i);
 }
 
 /* A free variable with no diagonal may have lost all its neighbours to their bounds, so it gets a small one. */
 static nm_status hard_round(const linear *model, double reduction)
 {
     const nm_active_set *it = model->it;
-    double largest = 0;
+
     for (nm_index i = 0; i < it->box.n; i++)
         model->d[i] = it->held[i] ? bound_of(model, i, it->held[i]) : model->d[i];
-    for (nm_index i = 0; i < it->box.n; i++) {
-        it->residual[i] = it->held[i] ? 0 : -value_of(model, i);
-        largest = nm_max(fabs(it->residual[i]), largest);
-    }
+    for_all_rows(model, find_free_residuals);
+    const double largest = nm_largest(it->box.n, it->residual);
     for (nm_index i = 0; i < it->box.n; i++) {
         it->shift[i] = it->held[i]                                                ? INFINITY
                        : it->solver->diagonal[i] == 0 && nm_has_bound(it->box, i) ? MOST_PROXIMAL * nm_min(largest, 1)
@@ -137,24 +163,24 @@ static nm_index count_changes(const nm_active_set *it)
 
 nm_status nm_active_set_step(nm_active_set *it, const double *z, const double *f, double reduction, double *target)
 {
-    const linear model = {it, z, f, target};
+    const linear model = {it, z, f, target, 0};
     const nm_box box = it->box;
     nm_status status = NM_OK;
     nm_fill(box.n, 0, target);
     /* On a square grid, the last step moved the free boundary by about changes / sqrt(n) layers. */
     double penalty = FIRST_PENALTY * box.n / nm_max((double)it->changes * it->changes, 1);
     const bool soft = penalty < LAST_PENALTY && nm_block_solver_is_multigrid(it->solver);
-    const nm_index held = soft || !it->solver->diffusive ? guess_bounds(&model) : 0;
+    const bool held = (soft || !it->solver->diffusive) && for_all_rows(&model, guess_bounds).sums[0] > 0;
     for (nm_index round = 0; penalty < LAST_PENALTY && status == NM_OK && nm_block_solver_is_multigrid(it->solver);
          round++) {
-        status = soft_round(&model, penalty);
+        status = soft_round(model, penalty);
         penalty *= STIFFENING;
         if (round == 0 && !held && !memchr(it->held, 1, (size_t)box.n) && !memchr(it->held, 0xFF, (size_t)box.n))
             break;
     }
     if (it->solver->diffusive) {
         relax(&model);
-        guess_bounds(&model);
+        for_all_rows(&model, guess_bounds);
     }
     it->changes = count_changes(it);
     /* An exact solve is wasted while the active set is still changing. */

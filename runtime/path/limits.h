@@ -12,7 +12,12 @@ static inline bool nm_monitor_allows(void *monitor, double operations)
 
 static inline nm_supervisor nm_supervisor_of(nm_monitor *monitor)
 {
-    return (nm_supervisor){monitor, nm_monitor_allows, &monitor->result.bytes_needed, &monitor->result.factorizations};
+    return (nm_supervisor){monitor,
+                           nm_monitor_allows,
+                           &monitor->result.bytes_needed,
+                           &monitor->result.factorizations,
+                           monitor->options->team,
+                           monitor->options->remote};
 }
 
 #endif

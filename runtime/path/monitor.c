@@ -1,5 +1,7 @@
 #include "runtime/path/monitor.h"
 
+#include "sparse/factor/remote.h"
+
 #include <math.h>
 #include <time.h>
 
@@ -59,8 +61,10 @@ bool nm_must_stop(nm_monitor *monitor)
 
 bool nm_has_time_for(nm_monitor *monitor, double operations)
 {
-    const double limit = monitor->options->time_limit;
-    if (limit < INFINITY && nm_seconds() - monitor->started + operations / OPERATIONS_A_SECOND > limit)
+    const nm_options *options = monitor->options;
+    const double limit = options->time_limit, cores = fmax(nm_team_shares(options->team, INFINITY),
+                                                           options->remote ? options->remote->processes : 1);
+    if (limit < INFINITY && nm_seconds() - monitor->started + operations / (cores * OPERATIONS_A_SECOND) > limit)
         nm_halt(monitor, NM_TIME_LIMIT);
     return !nm_must_stop(monitor);
 }

@@ -4,6 +4,7 @@
 
 #include "sparse/csc.h"
 #include "sparse/factor/factor_cache.h"
+#include "sparse/team.h"
 
 /* What a model's text tells about its variables and rows. All zeros says nothing. */
 typedef struct {
@@ -77,8 +78,10 @@ typedef struct {
     double tolerance;
     long max_iterations; /* of the path search; a crash phase may take as many again */
     double time_limit;
-    bool warm;              /* the start is the solution of a similar problem */
-    nm_factor_cache *cache; /* with the analyses that earlier solves have left, or NULL */
+    bool warm;                      /* the start is the solution of a similar problem */
+    nm_factor_cache *cache;         /* with the analyses that earlier solves have left, or NULL */
+    nm_team *team;                  /* or NULL */
+    const struct nm_remote *remote; /* for large factors, or NULL */
     void *observer;
     void (*log)(void *observer, const nm_progress *progress); /* may be NULL */
     bool (*cancelled)(void *observer);                        /* may be NULL */

@@ -245,6 +245,7 @@ int nm_session_run(void (*task)(nm_session *session, void *argument), void *argu
     nm_factor_cache_clear(&session.cache);
     for (nm_output output = NM_JSON; output <= NM_REPORT; output++)
         (void)nm_outfile_close(destination_of(&session, output).file);
+    nm_team_free(session.model.team);
     nm_model_close(&session.model);
     return (int)session.status;
 }

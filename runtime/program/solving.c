@@ -176,6 +176,7 @@ static nm_options options_for(solving *run)
     options.observer = run;
     options.warm = run->warm;
     options.cache = &session->cache;
+    options.team = session->model.team;
     return options;
 }
 
@@ -231,8 +232,7 @@ static bool solve(void *self)
     nm_catch_signals(true);
     solution->setup_seconds = nm_seconds() - session->idle_since;
     nm_solution_expand(solution, &session->model, session->kernels);
-    /* Threads change the last bits of a sum, and the scenarios that start here must not depend on them. */
-    solution->tape.threads = run->table ? 1 : session->arguments.threads;
+
     stop_if_large_and_late(session);
     nm_solution_pose(solution, &options);
     stop_if_large_and_late(session);
@@ -335,6 +335,9 @@ void nm_session_solve(nm_session *session)
     solving run = {.session = session, .table = arguments->scenarios ? &table : NULL};
     const nm_readings *results = &run.selection.all;
     nm_prepare_process();
+    /* Threads change the last bits of a sum, and the scenarios that start from the base case must not depend on them.
+     */
+    session->model.team = run.table ? NULL : nm_team_create(arguments->threads);
     nm_selection_open(&run.selection, &session->model, arguments);
     if (run.table)
         nm_scenarios_read(&table, &session->model, arguments->scenarios, arguments->table ? NM_BASE_CASE : NULL,

@@ -141,7 +141,7 @@ static void solve_posed(job *it)
     nm_slopes_open(&it->slopes, &it->replica->model, worker->agenda->arguments);
     solution->setup_seconds = nm_seconds() - it->started;
     nm_solution_expand(solution, &it->replica->model, worker->agenda->kernels);
-    solution->tape.threads = 1;
+
     nm_solution_pose(solution, &options);
     options.time_limit = worker->agenda->deadline - nm_seconds();
     nm_solution_solve(solution, &options);

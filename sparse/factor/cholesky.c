@@ -2,7 +2,7 @@
 
 #include "sparse/factor/dissection.h"
 #include "sparse/factor/frontal.h"
-#include "sparse/factor/supernodal.h"
+#include "sparse/factor/static_lu.h"
 #include "sparse/vector.h"
 
 #include <float.h>
@@ -18,17 +18,25 @@
 /* Below this work per entry, the fronts are too small to need the BLAS. */
 #define THIN_WORK 2e3
 
+/* Panels are faster than CHOLMOD's single columns from this work for each entry of the factors; and in a large matrix,
+ * from so many entries in a column. */
+#define WORK_WORTH_PANELS 40.0
+#define ENTRIES_WORTH_PANELS 4.0
+enum { SIZE_WORTH_PANELS = 5000 };
+
 struct nm_cholesky {
     cholmod_common common;
     nm_arena arena;
     nm_csc pattern;
-    bool damaged; /* by a lack of memory */
-    cholmod_factor *factor;
-    cholmod_factor *blocks; /* a supernodal analysis, if `factor` is not one and one is needed */
-    nm_supernodal *supernodal;
-    bool own_factors; /* the latest are those of `supernodal` */
+    bool damaged;           /* by a lack of memory */
+    bool undissected;       /* that may lower the work, and has not been tried */
+    cholmod_factor *factor; /* by single columns */
+    cholmod_factor *blocks; /* a supernodal analysis for `frontal` */
+    nm_panels *plan;
+    nm_static_lu panels;
+    bool in_panels; /* the latest factors are */
     nm_frontal *frontal;
-    double work;
+    double work, entries;
     cholmod_dense *solution, *scratch[2];
 };
 
@@ -49,16 +57,18 @@ static cholmod_sparse view(const nm_cholesky *cholesky, double *values)
                             .packed = 1};
 }
 
-static void try_ordering(nm_cholesky *cholesky, int ordering)
+/* NULL stands for minimum degree. */
+static void try_ordering(nm_cholesky *cholesky, nm_index *order)
 {
     cholmod_sparse matrix = view(cholesky, NULL);
     cholesky->common.nmethods = 1;
-    cholesky->common.method[0].ordering = ordering;
-    cholmod_factor *factor = cholmod_analyze(&matrix, &cholesky->common);
+    cholesky->common.method[0].ordering = order ? CHOLMOD_GIVEN : CHOLMOD_AMD;
+    cholmod_factor *factor = cholmod_analyze_p(&matrix, order, NULL, 0, &cholesky->common);
     if (factor && (!cholesky->factor || cholesky->common.fl < cholesky->work)) {
         cholmod_free_factor(&cholesky->factor, &cholesky->common);
         cholesky->factor = factor;
         cholesky->work = cholesky->common.fl;
+        cholesky->entries = cholesky->common.lnz;
     } else {
         cholmod_free_factor(&factor, &cholesky->common);
     }
@@ -66,13 +76,17 @@ static void try_ordering(nm_cholesky *cholesky, int ordering)
 
 static void try_dissection(nm_cholesky *cholesky)
 {
-    nm_dissection_guard guard;
-    nm_before_dissection(&guard);
-    try_ordering(cholesky, CHOLMOD_METIS);
-    nm_after_dissection(&guard);
+    nm_arena arena = {0};
+    if (!nm_is_allowed(&cholesky->panels.supervisor, NM_DISSECTION_COST * nm_csc_count(&cholesky->pattern)))
+        return;
+    nm_index *order = nm_new_indices(&arena, cholesky->pattern.columns);
+    if (order && nm_dissect(&cholesky->pattern, order))
+        try_ordering(cholesky, order);
+    nm_arena_free(&arena);
+    cholesky->undissected = false;
 }
 
-static nm_cholesky *create(const nm_csc *pattern, bool may_dissect)
+static nm_cholesky *create(const nm_csc *pattern, bool may_dissect, nm_supervisor supervisor)
 {
     nm_cholesky *cholesky = calloc(1, sizeof *cholesky);
     if (!cholesky)
@@ -80,11 +94,12 @@ static nm_cholesky *create(const nm_csc *pattern, bool may_dissect)
     cholesky->pattern = nm_csc_copy_pattern(pattern, &cholesky->arena);
     cholmod_start(&cholesky->common);
     cholesky->common.print = 0;
-    cholesky->common.zrelax[0] = 0.3; /* fewer zeros in small supernodes, since solves are bound by memory */
-    cholesky->common.quick_return_if_not_posdef = 1;
+    cholesky->common.supernodal = CHOLMOD_SIMPLICIAL;
+    cholesky->panels.supervisor = supervisor;
     if (!cholesky->arena.failed)
-        try_ordering(cholesky, CHOLMOD_AMD);
-    if (may_dissect && cholesky->work > WORK_WORTH_DISSECTING * nm_csc_count(pattern))
+        try_ordering(cholesky, NULL);
+    cholesky->undissected = may_dissect && cholesky->work > WORK_WORTH_DISSECTING * nm_csc_count(pattern);
+    if (cholesky->undissected)
         try_dissection(cholesky);
     if (cholesky->factor)
         return cholesky;
@@ -92,16 +107,27 @@ static nm_cholesky *create(const nm_csc *pattern, bool may_dissect)
     return NULL;
 }
 
-nm_cholesky *nm_cholesky_take(nm_factor_cache *cache, const nm_csc *pattern)
+/* Panels are divided for one team, and may be with one remote. */
+static void supervise(nm_cholesky *cholesky, nm_supervisor supervisor)
+{
+    nm_static_lu *panels = &cholesky->panels;
+    if (panels->supervisor.team != supervisor.team || panels->supervisor.remote != supervisor.remote)
+        nm_static_lu_close(panels);
+    panels->supervisor = supervisor;
+}
+
+nm_cholesky *nm_cholesky_take(nm_factor_cache *cache, const nm_csc *pattern, nm_supervisor supervisor)
 {
     nm_cholesky *old = cache ? cache->cholesky : NULL;
     if (old) {
         cache->cholesky = NULL;
-        if (!old->damaged && nm_csc_same_pattern(&old->pattern, pattern))
+        if (!old->damaged && !old->undissected && nm_csc_same_pattern(&old->pattern, pattern)) {
+            supervise(old, supervisor);
             return old;
+        }
         nm_cholesky_free(old);
     }
-    return create(pattern, !cache || !cache->reentrant);
+    return create(pattern, !cache || !cache->reentrant, supervisor);
 }
 
 void nm_cholesky_put_back(nm_factor_cache *cache, nm_cholesky *cholesky)
@@ -124,7 +150,8 @@ void nm_cholesky_free(nm_cholesky *cholesky)
 {
     if (!cholesky)
         return;
-    nm_supernodal_free(cholesky->supernodal);
+    nm_static_lu_close(&cholesky->panels);
+    nm_panels_put_back(NULL, cholesky->plan);
     nm_frontal_free(cholesky->frontal);
     cholmod_free_factor(&cholesky->factor, &cholesky->common);
     cholmod_free_factor(&cholesky->blocks, &cholesky->common);
@@ -142,11 +169,11 @@ static nm_status factor_by_cholmod(nm_cholesky *cholesky, double *values, nm_ind
     cholmod_sparse matrix = view(cholesky, values);
     const cholmod_factor *factor = cholesky->factor;
     bool finite = true;
-    cholesky->own_factors = false;
+    cholesky->in_panels = false;
     nm_index found = 0;
     if (!cholmod_factorize(&matrix, cholesky->factor, &cholesky->common) || cholesky->common.status < CHOLMOD_OK)
         return lack_memory(cholesky);
-    for (size_t j = 0; !factor->is_super && j < factor->minor; j++) {
+    for (size_t j = 0; j < factor->minor; j++) {
         const double pivot = ((const double *)factor->x)[((const nm_index *)factor->p)[j]];
         found += pivot < 0;
         finite &= isfinite(pivot) != 0;
@@ -154,30 +181,49 @@ static nm_status factor_by_cholmod(nm_cholesky *cholesky, double *values, nm_ind
     return factor->minor == factor->n && finite && found == negative ? NM_OK : NM_SINGULAR;
 }
 
-nm_status nm_cholesky_factor(nm_cholesky *cholesky, double *values)
+static nm_status factor_by_panels(nm_cholesky *cholesky, const double *values, nm_pivot_rule rule)
 {
-    return factor_by_cholmod(cholesky, values, 0);
+    if (!cholesky->plan)
+        cholesky->panels.plan = cholesky->plan = nm_panels_in_order(&cholesky->pattern, cholesky->factor->Perm);
+    rule.symmetric = cholesky->in_panels = true;
+    const nm_status status = cholesky->plan ? nm_static_lu_factor(&cholesky->panels, values, &rule) : NM_NO_MEMORY;
+    return status == NM_NO_MEMORY ? lack_memory(cholesky) : status;
+}
+
+static bool suits_panels(const nm_cholesky *cholesky)
+{
+    return cholesky->work >= WORK_WORTH_PANELS * cholesky->entries ||
+           (cholesky->pattern.columns >= SIZE_WORTH_PANELS &&
+            cholesky->entries >= ENTRIES_WORTH_PANELS * cholesky->pattern.columns);
+}
+
+nm_status nm_cholesky_factor(nm_cholesky *cholesky, double *values, nm_index negative)
+{
+    return suits_panels(cholesky)
+               ? factor_by_panels(cholesky, values, (nm_pivot_rule){NM_COUNTED, .negative = negative})
+               : factor_by_cholmod(cholesky, values, negative);
+}
+
+nm_status nm_cholesky_factor_known(nm_cholesky *cholesky, double *values, nm_index positive)
+{
+    const nm_index negative = cholesky->pattern.columns - positive;
+    const nm_status status = suits_panels(cholesky) ? NM_SINGULAR : factor_by_cholmod(cholesky, values, negative);
+    return status != NM_SINGULAR
+               ? status
+               : factor_by_panels(cholesky, values, (nm_pivot_rule){NM_KNOWN_SIGNS, .negative = negative});
 }
 
 /* NULL without memory. */
 static const cholmod_factor *supernodal_analysis(nm_cholesky *cholesky)
 {
-    if (!cholesky->factor->is_super && !cholesky->blocks) {
+    if (!cholesky->blocks) {
         cholmod_sparse matrix = view(cholesky, NULL);
         cholesky->common.supernodal = CHOLMOD_SUPERNODAL;
+        cholesky->common.zrelax[0] = 0.3; /* fewer zeros in small supernodes, since solves are bound by memory */
         cholesky->common.method[0].ordering = CHOLMOD_GIVEN;
         cholesky->blocks = cholmod_analyze_p(&matrix, cholesky->factor->Perm, NULL, 0, &cholesky->common);
     }
-    return cholesky->factor->is_super ? cholesky->factor : cholesky->blocks;
-}
-
-static bool prepare_supernodal(nm_cholesky *cholesky)
-{
-    const cholmod_factor *analysis = supernodal_analysis(cholesky);
-    if (analysis && !cholesky->supernodal)
-        cholesky->supernodal = nm_supernodal_create(analysis, &cholesky->pattern);
-    cholesky->own_factors = true;
-    return cholesky->supernodal != NULL;
+    return cholesky->blocks;
 }
 
 bool nm_cholesky_is_thin(const nm_cholesky *cholesky)
@@ -204,27 +250,6 @@ void nm_cholesky_solve_pivoted(nm_cholesky *cholesky, double *b)
     nm_frontal_solve(cholesky->frontal, b);
 }
 
-nm_status nm_cholesky_factor_signed(nm_cholesky *cholesky, double *values, nm_index negative)
-{
-    if (!cholesky->factor->is_super)
-        return factor_by_cholmod(cholesky, values, negative);
-    if (!prepare_supernodal(cholesky))
-        return lack_memory(cholesky);
-    return nm_supernodal_factor(cholesky->supernodal, values, NULL, negative);
-}
-
-nm_status nm_cholesky_factor_known(nm_cholesky *cholesky, double *values, nm_index positive)
-{
-    if (!cholesky->factor->is_super) {
-        const nm_status status = factor_by_cholmod(cholesky, values, cholesky->pattern.columns - positive);
-        if (status != NM_SINGULAR)
-            return status;
-    }
-    if (!prepare_supernodal(cholesky))
-        return lack_memory(cholesky);
-    return nm_supernodal_factor_known(cholesky->supernodal, values, positive);
-}
-
 double nm_cholesky_operations(const nm_cholesky *cholesky)
 {
     return cholesky->work;
@@ -242,13 +267,12 @@ nm_status nm_cholesky_factor_modified(nm_cholesky *cholesky, double *values, dou
     }
     const double largest = nm_max(diagonal, off_diagonal), floor = PIVOT_FLOOR * (largest > 0 ? largest : 1);
     nm_fill(n, 0, added);
-    const nm_status plain = nm_cholesky_factor(cholesky, values);
+    const nm_status plain = suits_panels(cholesky) ? NM_SINGULAR : factor_by_cholmod(cholesky, values, 0);
     if (plain == NM_NO_MEMORY || (plain == NM_OK && cholmod_rcond(cholesky->factor, &cholesky->common) > PIVOT_FLOOR))
         return plain;
-    if (!prepare_supernodal(cholesky))
-        return lack_memory(cholesky);
     const double bound = nm_max(nm_max(diagonal, off_diagonal / nm_max(sqrt((double)n * n - 1), 1)), DBL_EPSILON);
-    return nm_supernodal_factor(cholesky->supernodal, values, &(nm_modification){bound, floor, added}, 0);
+    return factor_by_panels(cholesky, values,
+                            (nm_pivot_rule){NM_MODIFIED, .bound = bound, .floor = floor, .added = added});
 }
 
 nm_status nm_cholesky_solve(nm_cholesky *cholesky, double *b)
@@ -256,8 +280,8 @@ nm_status nm_cholesky_solve(nm_cholesky *cholesky, double *b)
     const size_t n = (size_t)cholesky->pattern.columns;
     cholmod_dense right = {
         .nrow = n, .ncol = 1, .nzmax = n, .d = n, .x = b, .xtype = CHOLMOD_REAL, .dtype = CHOLMOD_DOUBLE};
-    if (cholesky->own_factors) {
-        nm_supernodal_solve(cholesky->supernodal, b);
+    if (cholesky->in_panels) {
+        nm_static_lu_solve(&cholesky->panels, b);
         return NM_OK;
     }
     if (!cholmod_solve2(CHOLMOD_A, cholesky->factor, &right, NULL, &cholesky->solution, NULL, &cholesky->scratch[0],
@@ -265,4 +289,21 @@ nm_status nm_cholesky_solve(nm_cholesky *cholesky, double *b)
         return lack_memory(cholesky);
     nm_copy((nm_index)n, cholesky->solution->x, b);
     return NM_OK;
+}
+
+nm_status nm_test_semidefinite(const nm_csc *lower, double margin, nm_supervisor supervisor)
+{
+    nm_arena arena = {0};
+    double *values = nm_new_doubles(&arena, nm_csc_count(lower));
+    nm_cholesky *factors = values ? create(lower, false, supervisor) : NULL;
+    nm_status status = NM_NO_MEMORY;
+    if (factors) {
+        nm_copy(nm_csc_count(lower), lower->value, values);
+        for (nm_index j = 0; j < lower->columns; j++)
+            values[lower->start[j]] += margin * values[lower->start[j]] + 1e-300;
+        status = nm_cholesky_factor(factors, values, 0);
+    }
+    nm_cholesky_free(factors);
+    nm_arena_free(&arena);
+    return status;
 }

@@ -7,7 +7,6 @@
 
 /* Nested dissection is tried when minimum degree leaves this much work per entry of the matrix. */
 #define WORK_WORTH_DISSECTING 3e3
-#define DISSECTION_COST 6e4 /* per entry, in operations */
 
 /* In operations of a dense product: a panel's overhead, an entry of an update, and one of the factors in all solves. */
 #define PANEL_COST 1000
@@ -36,25 +35,32 @@ static cholmod_sparse *symmetrise(const nm_csc *pattern, cholmod_common *common)
     return graph;
 }
 
-static cholmod_factor *analyse_by(cholmod_sparse *graph, int ordering, cholmod_common *common)
+static cholmod_factor *analyse_in_order(cholmod_sparse *graph, const nm_index *order, nm_arena *scratch,
+                                        cholmod_common *common)
 {
+    wide *given = nm_arena_room(scratch, graph->ncol, sizeof *given);
+    if (!given)
+        return NULL;
+    for (size_t i = 0; i < graph->ncol; i++)
+        given[i] = order[i];
     common->nmethods = 1;
-    common->method[0].ordering = ordering;
-    return cholmod_l_analyze(graph, common);
+    common->method[0].ordering = CHOLMOD_GIVEN;
+    return cholmod_l_analyze_p(graph, given, NULL, 0, common);
 }
 
-static cholmod_factor *analyse(cholmod_sparse *graph, bool may_dissect, const nm_supervisor *supervisor,
-                               cholmod_common *common)
+static cholmod_factor *analyse(const nm_csc *pattern, cholmod_sparse *graph, bool may_dissect,
+                               const nm_supervisor *supervisor, nm_arena *scratch, cholmod_common *common)
 {
-    cholmod_factor *by_degree = analyse_by(graph, CHOLMOD_AMD, common);
+    common->nmethods = 1;
+    common->method[0].ordering = CHOLMOD_AMD;
+    cholmod_factor *by_degree = cholmod_l_analyze(graph, common);
     const double work = common->fl;
     if (!by_degree || !may_dissect || work < WORK_WORTH_DISSECTING * (double)graph->nzmax ||
-        !nm_is_allowed(supervisor, DISSECTION_COST * (double)graph->nzmax))
+        !nm_is_allowed(supervisor, NM_DISSECTION_COST * (double)graph->nzmax))
         return by_degree;
-    nm_dissection_guard guard;
-    nm_before_dissection(&guard);
-    cholmod_factor *dissected = analyse_by(graph, CHOLMOD_METIS, common);
-    nm_after_dissection(&guard);
+    nm_index *order = nm_new_indices(scratch, pattern->columns);
+    cholmod_factor *dissected =
+        order && nm_dissect(pattern, order) ? analyse_in_order(graph, order, scratch, common) : NULL;
     const bool better = dissected && common->fl < work;
     cholmod_l_free_factor(better ? &by_degree : &dissected, common);
     return better ? dissected : by_degree;
@@ -243,12 +249,13 @@ static bool make_plan(nm_panels *plan, const nm_csc *pattern, const cholmod_fact
     return share_out(&job, pattern);
 }
 
-static bool open_plan(nm_panels *plan, const nm_csc *pattern, bool may_dissect, const nm_supervisor *supervisor)
+static bool open_plan(nm_panels *plan, const nm_csc *pattern, const nm_index *order, bool may_dissect,
+                      const nm_supervisor *supervisor)
 {
     cholmod_common common;
     nm_arena scratch = {0};
     plan->n = pattern->columns;
-    plan->pattern = nm_csc_copy_pattern(pattern, &plan->arena);
+    plan->pattern = order ? *pattern : nm_csc_copy_pattern(pattern, &plan->arena);
     cholmod_l_start(&common);
     common.print = 0;
     common.supernodal = CHOLMOD_SUPERNODAL;
@@ -257,7 +264,9 @@ static bool open_plan(nm_panels *plan, const nm_csc *pattern, bool may_dissect, 
         common.zrelax[k] = 0;
     }
     cholmod_sparse *graph = symmetrise(pattern, &common);
-    cholmod_factor *analysis = graph ? analyse(graph, may_dissect, supervisor, &common) : NULL;
+    cholmod_factor *analysis = !graph  ? NULL
+                               : order ? analyse_in_order(graph, order, &scratch, &common)
+                                       : analyse(pattern, graph, may_dissect, supervisor, &scratch, &common);
     cholmod_l_free_sparse(&graph, &common);
     const bool planned = analysis && make_plan(plan, pattern, analysis, &scratch);
     nm_arena_free(&scratch);
@@ -275,7 +284,7 @@ nm_panels *nm_panels_take(nm_factor_cache *cache, const nm_csc *pattern, const n
         return plan;
     nm_panels_put_back(NULL, plan);
     plan = calloc(1, sizeof *plan);
-    if (plan && open_plan(plan, pattern, !cache || !cache->reentrant, supervisor))
+    if (plan && open_plan(plan, pattern, NULL, !cache || !cache->reentrant, supervisor))
         return plan;
     nm_panels_put_back(NULL, plan);
     return NULL;
@@ -289,4 +298,13 @@ void nm_panels_put_back(nm_factor_cache *cache, nm_panels *plan)
     if (spare)
         nm_arena_free(&spare->arena);
     free(spare);
+}
+
+nm_panels *nm_panels_in_order(const nm_csc *pattern, const nm_index *order)
+{
+    nm_panels *plan = calloc(1, sizeof *plan);
+    if (plan && open_plan(plan, pattern, order, false, NULL))
+        return plan;
+    nm_panels_put_back(NULL, plan);
+    return NULL;
 }

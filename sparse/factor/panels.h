@@ -49,6 +49,9 @@ typedef struct nm_panels {
  * dissection is tried too if the predicted work would repay it and there is time. NULL without memory. */
 nm_panels *nm_panels_take(nm_factor_cache *cache, const nm_csc *pattern, const nm_supervisor *supervisor);
 
+/* The same for an ordering that is known. The pattern is borrowed until the end. */
+nm_panels *nm_panels_in_order(const nm_csc *pattern, const nm_index *order);
+
 /* Without a cache it frees the plan, which may be NULL. */
 void nm_panels_put_back(nm_factor_cache *cache, nm_panels *plan);
 

@@ -1,8 +1,8 @@
-/* sparse/factor/supervisor.h: how a long factorization keeps to its caller's limits. */
+/* sparse/factor/supervisor.h: how a long factorization keeps to its caller's limits, and what help it has. */
 #ifndef NM_SPARSE_FACTOR_SUPERVISOR_H
 #define NM_SPARSE_FACTOR_SUPERVISOR_H
 
-#include <stdbool.h>
+#include "sparse/team.h"
 
 /* All zeros allows everything. A factorization that is refused returns NM_SINGULAR. */
 typedef struct {
@@ -10,6 +10,8 @@ typedef struct {
     bool (*allows)(void *self, double operations); /* that are still to do; 0 if that is not known */
     double *bytes_needed;                          /* out, after NM_NO_MEMORY; may be NULL */
     long *factorizations;                          /* a count to add to; may be NULL */
+    nm_team *team;
+    const struct nm_remote *remote; /* or NULL */
 } nm_supervisor;
 
 static inline bool nm_is_allowed(const nm_supervisor *supervisor, double operations)

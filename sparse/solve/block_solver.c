@@ -57,7 +57,7 @@ nm_block_solver *nm_block_solver_create(const nm_csc *matrix, nm_factor_cache *c
         solver->diagonal = nm_new_doubles(&arena, n);
         it->work = nm_new_doubles(&arena, n);
         it->change = nm_new_doubles(&arena, n);
-        it->krylov = (nm_krylov){n, it, multiply, precondition, nm_krylov_space(&arena, n)};
+        it->krylov = (nm_krylov){n, it, multiply, precondition, nm_krylov_space(&arena, n), supervisor.team};
         it->local = nm_new_indices(&arena, n);
         it->block =
             (nm_csc){0, 0, nm_new_indices(&arena, n + 1), nm_arena_room(&arena, (size_t)count, sizeof(nm_index)),
@@ -81,13 +81,17 @@ void nm_block_solver_free(nm_block_solver *solver)
     nm_arena_free(&arena);
 }
 
-void nm_block_solver_refresh(nm_block_solver *solver)
+enum { UNSYMMETRIC = 1, NOT_DOMINANT = 2, NOT_ROUGHLY_SO = 4 };
+
+/* Its sums are the weights of the positive and of the negative neighbours. */
+static void refresh_rows(void *self, nm_share *share)
 {
-    means *it = solver->means;
+    const nm_block_solver *solver = self;
+    const means *it = solver->means;
     const nm_csc *matrix = it->matrix, *rows = &solver->rows;
     double negative = 0, positive = 0;
     bool symmetric = true, dominant = true, rough = true;
-    for (nm_index i = 0; i < matrix->columns; i++) {
+    for (nm_index i = share->from; i < share->to; i++) {
         double sum = 0, others = 0, diagonal = 0;
         for (nm_index k = rows->start[i]; k < rows->start[i + 1]; k++) {
             const double value = rows->value[k] = matrix->value[it->origin[k]];
@@ -104,8 +108,19 @@ void nm_block_solver_refresh(nm_block_solver *solver)
         positive += diagonal > 0 ? (others + sum - diagonal) / diagonal : 0;
         negative += diagonal > 0 ? (others - sum + diagonal) / diagonal : 0;
     }
-    solver->symmetric = symmetric;
-    solver->diffusive = (dominant || (symmetric && rough)) && positive <= 0.4 * negative;
+    share->sums[0] = positive;
+    share->sums[1] = negative;
+    share->flags = (symmetric ? 0 : UNSYMMETRIC) | (dominant ? 0 : NOT_DOMINANT) | (rough ? 0 : NOT_ROUGHLY_SO);
+}
+
+void nm_block_solver_refresh(nm_block_solver *solver)
+{
+    means *it = solver->means;
+    const nm_share found =
+        nm_team_split(it->supervisor.team, nm_csc_count(it->matrix), it->matrix->columns, refresh_rows, solver);
+    solver->symmetric = !(found.flags & UNSYMMETRIC);
+    solver->diffusive = (!(found.flags & NOT_DOMINANT) || !(found.flags & (UNSYMMETRIC | NOT_ROUGHLY_SO))) &&
+                        found.sums[0] <= 0.4 * found.sums[1];
     it->refreshed = true;
 }
 
@@ -119,7 +134,7 @@ static nm_status prepare_grid(nm_block_solver *solver, const double *shift)
     means *it = solver->means;
     if (!it->grid || it->coarsened != solver->diffusive || (it->stale && it->refreshed)) {
         nm_multigrid_free(it->grid);
-        it->grid = nm_multigrid_create(&solver->rows, solver->diffusive);
+        it->grid = nm_multigrid_create(&solver->rows, solver->diffusive, it->supervisor.team);
         it->coarsened = solver->diffusive;
         it->stale = false;
     }
@@ -182,12 +197,12 @@ static nm_status factor_and_solve(nm_block_solver *solver, const double *shift, 
     nm_status status = NM_SINGULAR;
     if (solver->symmetric && !solver->indefinite) {
         extract_block(it, shift, true);
-        nm_cholesky *cholesky = nm_cholesky_take(it->cache, &it->block);
+        nm_cholesky *cholesky = nm_cholesky_take(it->cache, &it->block, it->supervisor);
         if (cholesky && !nm_is_allowed(&it->supervisor, nm_cholesky_operations(cholesky))) {
             nm_cholesky_free(cholesky);
             return NM_SINGULAR;
         }
-        status = cholesky ? nm_cholesky_factor(cholesky, it->block.value) : NM_NO_MEMORY;
+        status = cholesky ? nm_cholesky_factor(cholesky, it->block.value, 0) : NM_NO_MEMORY;
         status = status == NM_OK ? nm_cholesky_solve(cholesky, b) : status;
         nm_cholesky_put_back(status == NM_OK ? it->cache : NULL, cholesky);
         nm_count_factorization(&it->supervisor);

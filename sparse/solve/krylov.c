@@ -1,5 +1,6 @@
 #include "sparse/solve/krylov.h"
 
+#include "sparse/products.h"
 #include "sparse/vector.h"
 
 double *nm_krylov_space(nm_arena *arena, nm_index n)
@@ -13,13 +14,18 @@ static double *vector_at(const nm_krylov *system, int step, bool preconditioned)
     return system->space + (2 * (size_t)step + preconditioned) * (size_t)system->n;
 }
 
+static double norm_of(const nm_krylov *system, const double *x)
+{
+    return sqrt(nm_team_dot(system->team, system->n, x, x));
+}
+
 static double find_residual(const nm_krylov *system, const double *b, const double *x)
 {
     double *residual = vector_at(system, 0, false);
     system->multiply(system->self, x, residual);
     for (nm_index i = 0; i < system->n; i++)
         residual[i] = b[i] - residual[i];
-    return nm_norm(system->n, residual);
+    return norm_of(system, residual);
 }
 
 static void rotate(double cosine, double sine, double *pair)
@@ -44,10 +50,10 @@ double nm_krylov_improve(const nm_krylov *system, const double *b, double *x, do
         system->precondition(system->self, z);
         system->multiply(system->self, z, w);
         for (int k = 0; k <= taken; k++) {
-            column[k] = nm_dot(n, w, vector_at(system, k, false));
-            nm_add_scaled(n, -column[k], vector_at(system, k, false), w);
+            column[k] = nm_team_dot(system->team, n, w, vector_at(system, k, false));
+            nm_team_add_scaled(system->team, n, -column[k], vector_at(system, k, false), w);
         }
-        length = column[taken + 1] = nm_norm(n, w);
+        length = column[taken + 1] = norm_of(system, w);
         for (int k = 0; k < taken; k++)
             rotate(cosines[k], sines[k], column + k);
         const double radius = hypot(column[taken], length);
@@ -62,7 +68,7 @@ double nm_krylov_improve(const nm_krylov *system, const double *b, double *x, do
         right[k] /= columns[k][k];
         for (int i = 0; i < k; i++)
             right[i] -= columns[k][i] * right[k];
-        nm_add_scaled(n, right[k], vector_at(system, k, true), x);
+        nm_team_add_scaled(system->team, n, right[k], vector_at(system, k, true), x);
     }
     return taken ? find_residual(system, b, x) : right[0];
 }
@@ -72,18 +78,18 @@ bool nm_krylov_conjugate(const nm_krylov *system, double *residual, double *x, d
     const nm_index n = system->n;
     double *direction = system->space, *image = direction + n, before = INFINITY;
     nm_fill(n, 0, direction);
-    for (; !(nm_norm(n, residual) <= target); --*steps) {
+    for (; !(norm_of(system, residual) <= target); --*steps) {
         nm_copy(n, residual, image);
         system->precondition(system->self, image);
-        const double product = nm_dot(n, residual, image), kept = product / before;
+        const double product = nm_team_dot(system->team, n, residual, image), kept = product / before;
         for (nm_index i = 0; i < n; i++)
             direction[i] = image[i] + kept * direction[i];
         system->multiply(system->self, direction, image);
-        const double curvature = nm_dot(n, direction, image);
+        const double curvature = nm_team_dot(system->team, n, direction, image);
         if (*steps <= 0 || !(curvature > 0 && product > 0))
             return false;
-        nm_add_scaled(n, product / curvature, direction, x);
-        nm_add_scaled(n, -product / curvature, image, residual);
+        nm_team_add_scaled(system->team, n, product / curvature, direction, x);
+        nm_team_add_scaled(system->team, n, -product / curvature, image, residual);
         before = product;
     }
     return true;

@@ -2,7 +2,7 @@
 #ifndef NM_SPARSE_SOLVE_KRYLOV_H
 #define NM_SPARSE_SOLVE_KRYLOV_H
 
-#include "sparse/base.h"
+#include "sparse/team.h"
 
 enum { NM_KRYLOV_STEPS = 24 };
 
@@ -12,6 +12,7 @@ typedef struct {
     void (*multiply)(void *self, const double *x, double *y); /* y = A x */
     void (*precondition)(void *self, double *x);              /* x = roughly A^-1 x */
     double *space;                                            /* from nm_krylov_space */
+    nm_team *team;
 } nm_krylov;
 
 /* Pages of it that no solve reaches are never touched. */

@@ -6,12 +6,13 @@
 #define NM_SPARSE_SOLVE_MULTIGRID_H
 
 #include "sparse/csc.h"
+#include "sparse/team.h"
 
 typedef struct nm_multigrid nm_multigrid;
 
 /* `rows` is the matrix's transpose, with every diagonal entry, and is borrowed until the end. Without
  * `coarsen` there is one level: symmetric Gauss-Seidel. NULL without memory. */
-nm_multigrid *nm_multigrid_create(const nm_csc *rows, bool coarsen);
+nm_multigrid *nm_multigrid_create(const nm_csc *rows, bool coarsen, nm_team *team);
 void nm_multigrid_free(nm_multigrid *grid); /* accepts NULL */
 
 /* The system becomes A + diag(shift). An unknown with an infinite shift is left out, and solves to 0.

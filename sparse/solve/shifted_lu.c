@@ -3,6 +3,7 @@
 #include "sparse/equilibrate.h"
 #include "sparse/factor/lu.h"
 #include "sparse/factor/static_lu.h"
+#include "sparse/products.h"
 #include "sparse/solve/krylov.h"
 #include "sparse/symmetry.h"
 #include "sparse/vector.h"
@@ -19,6 +20,7 @@ struct nm_shifted_lu {
     const double *a, *b;
     nm_factor_cache *cache;
     nm_supervisor supervisor;
+    nm_product product;
     nm_krylov krylov;
 
     nm_csc factored;    /* diag(multiplier) times the matrix as it was then */
@@ -46,8 +48,7 @@ static double b_at(const nm_shifted_lu *it, nm_index i)
 static void multiply(void *self, const double *x, double *y)
 {
     const nm_shifted_lu *it = self;
-    nm_fill(it->krylov.n, 0, y);
-    nm_csc_multiply(it->matrix, 1, x, y);
+    nm_product_apply(&it->product, x, y);
     for (nm_index i = 0; i < it->krylov.n; i++)
         y[i] = b_at(it, i) * y[i] + it->a[i] * x[i];
 }
@@ -68,7 +69,8 @@ nm_shifted_lu *nm_shifted_lu_create(const nm_csc *matrix, nm_factor_cache *cache
     double **const vectors[] = {&it->multiplier, &it->size, &it->old_size, &it->weight, &it->least, &it->work};
     for (size_t i = 0; i < sizeof vectors / sizeof *vectors; i++)
         *vectors[i] = nm_new_doubles(&it->arena, n);
-    it->krylov = (nm_krylov){n, it, multiply, precondition, nm_krylov_space(&it->arena, n)};
+    it->krylov = (nm_krylov){n, it, multiply, precondition, nm_krylov_space(&it->arena, n), supervisor.team};
+    it->product = nm_product_new(matrix, false, supervisor.team, &it->arena);
     it->factored = nm_csc_with(matrix, nm_new_doubles(&it->arena, nm_csc_count(matrix)));
     it->symmetry = nm_symmetry_new(matrix, &it->arena);
     if (!it->arena.failed)
@@ -145,7 +147,8 @@ static nm_status factor_statically(nm_shifted_lu *it, bool symmetric)
     if (!it->plan && !(it->plan = nm_panels_take(it->cache, it->matrix, &it->supervisor)))
         return NM_NO_MEMORY;
     it->fixed.plan = it->plan;
-    return nm_static_lu_factor(&it->fixed, it->factored.value, it->least, symmetric);
+    return nm_static_lu_factor(&it->fixed, it->factored.value,
+                               &(nm_pivot_rule){NM_RAISED, symmetric, .least = it->least});
 }
 
 nm_status nm_shifted_lu_factor(nm_shifted_lu *it)

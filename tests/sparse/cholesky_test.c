@@ -54,8 +54,8 @@ static void test_positive_definite_is_left_alone(void)
         nm_arena arena = {0};
         const nm_csc matrix = random_symmetric(&arena, which, 1.1, 0, &seed);
         double *added = nm_new_doubles(&arena, matrix.columns);
-        nm_cholesky *factors = nm_cholesky_take(NULL, &matrix);
-        CU_ASSERT_EQUAL(nm_cholesky_factor(factors, matrix.value), NM_OK);
+        nm_cholesky *factors = nm_cholesky_take(NULL, &matrix, (nm_supervisor){0});
+        CU_ASSERT_EQUAL(nm_cholesky_factor(factors, matrix.value, 0), NM_OK);
         check_solves(factors, &matrix, NULL, &arena, &seed);
         CU_ASSERT_EQUAL(nm_cholesky_factor_modified(factors, matrix.value, added), NM_OK);
         ASSERT_CLOSE(nm_largest(matrix.columns, added), 0, 0);
@@ -72,8 +72,8 @@ static void check_modified(int which, double diagonal, uint64_t *seed)
     const int n = sizes[which].n;
     const nm_csc matrix = random_symmetric(&arena, which, diagonal, (n + 1) / 2, seed);
     double *added = nm_new_doubles(&arena, n), gamma = 0, xi = 0;
-    nm_cholesky *factors = nm_cholesky_take(NULL, &matrix);
-    CU_ASSERT_EQUAL(nm_cholesky_factor(factors, matrix.value), NM_SINGULAR);
+    nm_cholesky *factors = nm_cholesky_take(NULL, &matrix, (nm_supervisor){0});
+    CU_ASSERT_EQUAL(nm_cholesky_factor(factors, matrix.value, 0), NM_SINGULAR);
     CU_ASSERT_EQUAL(nm_cholesky_factor_modified(factors, matrix.value, added), NM_OK);
     for (int j = 0; j < n; j++)
         for (int k = matrix.start[j]; k < matrix.start[j + 1]; k++)
@@ -85,7 +85,7 @@ static void check_modified(int which, double diagonal, uint64_t *seed)
     check_solves(factors, &matrix, added, &arena, seed);
     for (int j = 0; j < n; j++)
         matrix.value[matrix.start[j]] += added[j] + 1e-10 * (1 + added[j]);
-    CU_ASSERT_EQUAL(nm_cholesky_factor(factors, matrix.value), NM_OK);
+    CU_ASSERT_EQUAL(nm_cholesky_factor(factors, matrix.value, 0), NM_OK);
     nm_cholesky_free(factors);
     nm_arena_free(&arena);
 }
@@ -105,7 +105,7 @@ static void test_modified_looks_down_the_column(void)
     nm_arena arena = {0};
     const nm_csc matrix = compressed(&arena, 2, (const double[]){0, 1, 1, 0}, true);
     double added[2];
-    nm_cholesky *factors = nm_cholesky_take(NULL, &matrix);
+    nm_cholesky *factors = nm_cholesky_take(NULL, &matrix, (nm_supervisor){0});
     CU_ASSERT_EQUAL(nm_cholesky_factor_modified(factors, matrix.value, added), NM_OK);
     ASSERT_CLOSE(fmax(added[0], added[1]), sqrt(3), 1e-14);
     ASSERT_CLOSE(fmin(added[0], added[1]), 2 / sqrt(3), 1e-14);
@@ -121,9 +121,9 @@ static void test_signed_factors_count_negative_eigenvalues(void)
         nm_arena arena = {0};
         const int negative = sizes[which].n / 3;
         const nm_csc matrix = random_symmetric(&arena, which, 1.1, negative, &seed);
-        nm_cholesky *factors = nm_cholesky_take(NULL, &matrix);
-        CU_ASSERT_EQUAL(nm_cholesky_factor_signed(factors, matrix.value, negative + 1), NM_SINGULAR);
-        CU_ASSERT_EQUAL(nm_cholesky_factor_signed(factors, matrix.value, negative), NM_OK);
+        nm_cholesky *factors = nm_cholesky_take(NULL, &matrix, (nm_supervisor){0});
+        CU_ASSERT_EQUAL(nm_cholesky_factor(factors, matrix.value, negative + 1), NM_SINGULAR);
+        CU_ASSERT_EQUAL(nm_cholesky_factor(factors, matrix.value, negative), NM_OK);
         check_solves(factors, &matrix, NULL, &arena, &seed);
         nm_cholesky_free(factors);
         nm_arena_free(&arena);
@@ -162,7 +162,7 @@ static void test_sigterm_outlasts_the_ordering(void)
     sigaction(SIGTERM, &(struct sigaction){.sa_handler = receive, .sa_flags = (int)SA_RESETHAND}, NULL);
     sigaction(SIGALRM, &(struct sigaction){.sa_handler = send_once_the_handler_is_replaced}, NULL);
     setitimer(ITIMER_REAL, &(struct itimerval){{0, 2000}, {0, 2000}}, NULL);
-    nm_cholesky *cholesky = nm_cholesky_take(NULL, &cube);
+    nm_cholesky *cholesky = nm_cholesky_take(NULL, &cube, (nm_supervisor){0});
     setitimer(ITIMER_REAL, &(struct itimerval){0}, NULL);
     sigaction(SIGTERM, &(struct sigaction){.sa_handler = SIG_DFL}, &after);
     CU_ASSERT(cholesky && received == sent);

@@ -51,7 +51,7 @@ static void check_shape(shape it, uint64_t *seed)
     double *scale = nm_new_doubles(&arena, size), *x = nm_new_doubles(&arena, size), *b = nm_new_doubles(&arena, size),
            error = 0;
     const nm_csc matrix = saddle_matrix(&arena, it, seed, scale);
-    nm_cholesky *factors = nm_cholesky_take(NULL, &matrix);
+    nm_cholesky *factors = nm_cholesky_take(NULL, &matrix, (nm_supervisor){0});
     nm_index negative = -1;
     for (int j = 0; j < size; j++)
         x[j] = nm_random(seed) / scale[j];
@@ -83,7 +83,7 @@ static void test_singular(void)
     for (size_t k = 0; k < ROWS_IN(shapes); k++) {
         nm_arena arena = {0};
         const nm_csc matrix = saddle_matrix(&arena, shapes[k], &seed, nm_new_doubles(&arena, 30));
-        nm_cholesky *factors = nm_cholesky_take(NULL, &matrix);
+        nm_cholesky *factors = nm_cholesky_take(NULL, &matrix, (nm_supervisor){0});
         nm_index negative;
         CU_ASSERT_EQUAL(nm_cholesky_factor_pivoted(factors, matrix.value, &negative), NM_SINGULAR);
         nm_cholesky_free(factors);

@@ -40,7 +40,7 @@ static void test_static_factors_solve_exactly(void)
         double *b = nm_new_doubles(&arena, n);
         nm_panels *plan = nm_panels_take(NULL, &matrix, &(nm_supervisor){0});
         nm_static_lu lu = {.plan = plan};
-        CU_ASSERT_EQUAL(nm_static_lu_factor(&lu, matrix.value, b, k % 2), NM_OK);
+        CU_ASSERT_EQUAL(nm_static_lu_factor(&lu, matrix.value, &(nm_pivot_rule){NM_RAISED, k % 2, .least = b}), NM_OK);
         nm_csc_multiply(&matrix, 1, x, b);
         nm_static_lu_solve(&lu, b);
         nm_add_scaled(n, -1, x, b);
