@@ -4,10 +4,13 @@
 #include <float.h>
 
 #define START_MARGIN 1e-2
-#define FAR_BOUND                                                                                                      \
-    1e4              /* one that is farther may be a placeholder, and must not inflate the mean of gap * multiplier    \
-                      */
-#define DAMPING 1e-5 /* a linear term that keeps a barrier with one bound from pushing forever */
+/* A bound that is farther may be a placeholder, and must not inflate the mean of gap * multiplier. */
+#define FAR_BOUND 1e4
+/* A linear term keeps a barrier with one bound from pushing for ever. Where the units come from an earlier barrier's
+ * point it is stronger, or a variable that costs nothing would be pushed farther out by each. */
+#define DAMPING 1e-5
+#define WARM_DAMPING 0.1
+#define COLD_MU 0.1            /* the least first mu of a start that is not near a solution */
 #define MULTIPLIER_SPREAD 1e10 /* how far a bound's multiplier may stray from mu / gap */
 
 #define BOUND_WORK 3.0
@@ -46,7 +49,8 @@ static void set_box(nm_barrier *it)
 
 bool nm_barrier_open(nm_barrier *it, nm_nlp_work *work, double mu)
 {
-    *it = (nm_barrier){.work = work, .size = work->n + work->m, .mu = mu};
+    *it = (nm_barrier){
+        .work = work, .size = work->n + work->m, .mu = mu, .damping = mu < COLD_MU ? WARM_DAMPING : DAMPING};
     double **const vectors[] = {&it->lower, &it->upper,     &it->v,        &it->trial,
                                 &it->slope, &it->curvature, &it->diagonal, &it->step};
     for (size_t i = 0; i < sizeof vectors / sizeof *vectors; i++)
@@ -113,7 +117,7 @@ bool nm_barrier_start(nm_barrier *it)
     nm_push_inside((nm_box){work->m, it->lower + work->n, it->upper + work->n}, margin, it->v + work->n);
     for (nm_bound *bound = it->bounds; bound < it->bounds + it->bound_count; bound++)
         bound->multiplier =
-            it->mu < 0.1 ? nm_min(it->mu / nm_gap(bound, it->v), 1e3) : nm_min(FAR_BOUND / nm_gap(bound, it->v), 1);
+            it->mu < COLD_MU ? nm_min(it->mu / nm_gap(bound, it->v), 1e3) : nm_min(FAR_BOUND / nm_gap(bound, it->v), 1);
     nm_barrier_estimate_multipliers(it);
     nm_filter_start(&it->filter, nm_barrier_score(it, it->v, &work->now).violation);
     return true;
@@ -121,7 +125,7 @@ bool nm_barrier_start(nm_barrier *it)
 
 static double damping_of(const nm_barrier *it, const nm_bound *bound)
 {
-    return isinf(bound->sign > 0 ? it->upper[bound->variable] : it->lower[bound->variable]) ? DAMPING : 0;
+    return isinf(bound->sign > 0 ? it->upper[bound->variable] : it->lower[bound->variable]) ? it->damping : 0;
 }
 
 static void add_barriers(void *self, nm_share *share)

@@ -23,7 +23,7 @@ typedef struct {
     nm_bound *bounds;
     double *lower, *upper;
     bool *pinned; /* the fixed ones among x, for the linear system; NULL if there are none */
-    double mu;
+    double mu, damping;
 
     double *v, *trial, *c;
     double *slope;     /* of the barrier terms */

@@ -14,6 +14,8 @@ enum {
     TIGHTENINGS = 3
 };
 #define MOST_MU 1e5
+#define JAMMED 0.05 /* a length */
+#define WIDENING 10.0
 
 typedef struct {
     nm_barrier barrier;
@@ -99,11 +101,12 @@ static void hold_mu(interior *job)
     nm_barrier_linearise(it);
 }
 
-/* When the bounds keep cutting convex steps very short, mu has fallen too soon. */
+/* When the bounds keep cutting convex steps very short, mu has fallen too soon. It is raised by degrees, as a huge one
+ * would drown the objective and lead to any local minimum. */
 static void widen(interior *job)
 {
     nm_barrier *it = &job->barrier;
-    it->mu = nm_min(1e3 * nm_max(it->mu, mean_product(it, 0, 0)), MOST_MU);
+    it->mu = nm_min(WIDENING * it->mu, MOST_MU);
     for (nm_bound *bound = it->bounds; bound < it->bounds + it->bound_count; bound++)
         bound->multiplier = nm_max(bound->multiplier, it->mu / nm_gap(bound, it->v));
     job->adapting = job->may_adapt = false;
@@ -185,7 +188,7 @@ static double search_step(interior *job)
     /* A full step is taken untested when rounding hides its effect, or when the filter has long held the steps short.
      */
     const bool hidden = fabs(step.slope) <= 1e-12 * fabs(step.from.objective) && work->infeasibility <= work->tolerance;
-    job->jammed_steps = reach < 0.02 && it->shift == 0 ? job->jammed_steps + 1 : 0;
+    job->jammed_steps = reach < JAMMED && it->shift == 0 ? job->jammed_steps + 1 : 0;
     if (job->short_steps >= SHORT_STEPS) {
         it->filter.count = 0;
         job->short_steps = 0;

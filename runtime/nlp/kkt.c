@@ -43,8 +43,8 @@ struct nm_kkt {
     long refusals, next_check; /* for a wrong inertia */
     bool overruled;            /* the last one was */
     int setbacks;              /* how many more of the steps that followed were short than long */
-    bool doubting;             /* they are checked often, whatever that costs */
-    bool distrusted;           /* pivoting has shown one of them to be mistaken */
+
+    bool distrusted; /* pivoting has shown one of them to be mistaken */
 };
 
 /* GMRES sees rows scaled by their diagonals, so that a barrier's huge entries do not hide the rest. */
@@ -216,9 +216,8 @@ static bool is_refusal_mistaken(nm_kkt *kkt)
     if (!rows || !is_thin(kkt) || kkt->setbacks >= MOST_SETBACKS ||
         (kkt->refusals++ < kkt->next_check && !kkt->distrusted))
         return false;
-    kkt->next_check =
-        kkt->refusals + REFUSALS_BETWEEN_CHECKS +
-        (long)(!kkt->doubting * nm_cholesky_operations(kkt->factors) / (CHEAP_CHECK * nm_csc_count(&kkt->matrix)));
+    kkt->next_check = kkt->refusals + REFUSALS_BETWEEN_CHECKS +
+                      (long)(nm_cholesky_operations(kkt->factors) / (CHEAP_CHECK * nm_csc_count(&kkt->matrix)));
 
     nm_index negative = factor_thin(kkt, false);
     if (negative < rows && is_thin(kkt) && !kkt->monitor->halted) /* the rows are dependent */
@@ -230,18 +229,22 @@ static bool is_refusal_mistaken(nm_kkt *kkt)
     return true;
 }
 
-void nm_kkt_start_over(nm_kkt *kkt, bool doubting)
+void nm_kkt_forget_shift(nm_kkt *kkt)
+{
+    kkt->last_shift = 0;
+}
+
+void nm_kkt_start_over(nm_kkt *kkt)
 {
     kkt->last_shift = 0;
     kkt->refusals = kkt->setbacks = 0;
-    kkt->next_check = doubting ? 0 : UNCHECKED_REFUSALS;
+    kkt->next_check = UNCHECKED_REFUSALS;
     kkt->distrusted = kkt->expects_lu = false;
-    kkt->doubting = doubting;
 }
 
 void nm_kkt_note_step(nm_kkt *kkt, double length)
 {
-    if (kkt->overruled && !kkt->doubting)
+    if (kkt->overruled)
 
         kkt->setbacks += length < 0.1 ? 1 : kkt->setbacks ? -1 : 0;
 }

@@ -34,6 +34,8 @@ bool nm_kkt_factor(nm_kkt *kkt, nm_kkt_terms terms, double shift);
  * a negative number if there is none. */
 double nm_kkt_convexify(nm_kkt *kkt, nm_kkt_terms terms, double least);
 
+void nm_kkt_forget_shift(nm_kkt *kkt); /* which otherwise guides the next search */
+
 /* Overwrites b with the solution. False means that the system is singular or that the factors are
  * unsound; b then solves the regularised system as well as they allow. */
 bool nm_kkt_solve(nm_kkt *kkt, double *b, double accuracy);
@@ -54,7 +56,7 @@ double nm_kkt_solve_regularised(nm_kkt *kkt, double *b, double accuracy, int ste
  * then a shift does better. */
 void nm_kkt_note_step(nm_kkt *kkt, double length);
 
-/* Drops what earlier matrices have taught. With `doubting`, a wrong inertia is checked by pivoting from the first. */
-void nm_kkt_start_over(nm_kkt *kkt, bool doubting);
+/* Drops what earlier matrices have taught.  */
+void nm_kkt_start_over(nm_kkt *kkt);
 
 #endif

@@ -1,8 +1,10 @@
 /* runtime/nlp/restoration.c: regains feasibility for the crash phase.
  *
  * It minimises |c| plus barrier terms by damped Newton steps. With y = c / |c| as multipliers, the
- * step's system is the usual one with constraints that yield by |c|. */
+ * step's system is the usual one with constraints that yield by |c|. It is solved for the new multipliers
+ * and not for their change, which would lose the step of a slack that is far from its bounds to rounding. */
 #include "runtime/nlp/barrier.h"
+#include "runtime/nlp/kkt.h"
 
 enum { MOST_STEPS = 300, PATIENCE = 15, BACKTRACKS = 30 };
 
@@ -35,7 +37,7 @@ static double restoring_step(restoration *job)
     nm_nlp_curve(work, 0, job->y);
     if (!nm_barrier_factor(it, norm, job->damping))
         return 0;
-    nm_barrier_solve(it, job->lagrangian, job->y, job->zeros);
+    nm_barrier_solve(it, job->zeros, job->zeros, it->c);
     const double slope = nm_dot(work->n, job->lagrangian, it->step) - nm_dot(work->m, job->y, it->step + work->n) +
                          nm_dot(it->size, it->slope, it->step);
     const double merit = merit_at(it, it->v, &work->now, norm), reach = nm_barrier_reach(it, it->step);
@@ -91,13 +93,14 @@ nm_outcome nm_barrier_restore(nm_barrier *it)
     nm_nlp_work *work = it->work;
     nm_arena arena = {0};
     restoration job = {
-        it, nm_new_doubles(&arena, work->m), nm_new_doubles(&arena, work->n), nm_new_doubles(&arena, work->m), 0, 0};
+        it, nm_new_doubles(&arena, work->m), nm_new_doubles(&arena, work->n), nm_new_doubles(&arena, it->size), 0, 0};
     const double mu = it->mu, norm = nm_norm(work->m, it->c);
     nm_outcome outcome = NM_OUT_OF_MEMORY;
     if (nm_succeeded(work->monitor, arena.failed ? NM_NO_MEMORY : NM_OK)) {
         nm_filter_add(&it->filter, nm_barrier_score(it, it->v, &work->now));
         job.damping = nm_clamp(0.1 * norm / (1 + nm_dot(work->n, it->v, it->v)), 1e-8, 1);
         recentre(it, norm / nm_max(it->bound_count, 1));
+        nm_kkt_forget_shift(work->kkt); /* it suited multipliers that have run off */
         outcome = iterate(&job, mu);
         recentre(it, mu);
     }

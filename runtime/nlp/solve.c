@@ -18,7 +18,7 @@ typedef struct {
     nm_index barrier_from;
     bool barrier_if_small; /* and on those below SMALLEST_FOR_CRASH too */
     bool unscaled, lucky;
-    bool doubting; /* as the first attempt, but with early checks of the inertia */
+
     double barrier;
     double spread; /* of a random start around the given one, or 0 */
 } attempt;
@@ -46,8 +46,6 @@ static const attempt crash_plan[] = {
 /* The same where pivots cost too much to be a method of their own. */
 static const attempt large_plan[] = {
     {.barrier = 0.1},
-    /* Rounding may have shown a wrong inertia, and the needless shifts have led astray. */
-    {.barrier = 0.1, .doubting = true},
     /* Steep rows, such as those of short power lines, were scaled down, and may have counted for too little. */
     {.barrier = 0.1, .unscaled = true},
     /* A barrier that stays farther from the bounds. */
@@ -132,7 +130,7 @@ static nm_outcome make_attempt(solver *it, const attempt *how, bool first, uint6
 {
     nm_nlp_work *work = &it->work;
     if (!first && work->n + work->m >= SMALLEST_WITHOUT_PIVOTS)
-        nm_kkt_start_over(work->kkt, how->doubting);
+        nm_kkt_start_over(work->kkt);
     if (!start_attempt(it, how, first, seed))
         return nm_ending(work->monitor, NM_EVALUATION_ERROR);
     nm_nlp_log(work, first ? "start" : "restart", NAN, "");
@@ -145,8 +143,7 @@ static nm_outcome make_attempt(solver *it, const attempt *how, bool first, uint6
     if (outcome != NM_STALLED || work->monitor->halted)
         return outcome == NM_SOLVED ? outcome : nm_ending(work->monitor, outcome);
     if (nm_nlp_is_large(work) ? work->n + work->m >= how->barrier_from : how->barrier_if_small)
-        return nm_nlp_conclude(
-            work, nm_nlp_by_crash(work, nm_nlp_is_large(work) ? how->barrier : 0.1, first || how->doubting));
+        return nm_nlp_conclude(work, nm_nlp_by_crash(work, nm_nlp_is_large(work) ? how->barrier : 0.1, first));
     return nm_nlp_conclude(work, nm_nlp_by_path(work, first ? NM_LONGEST_SEARCH : 300, LONG_MAX));
 }
 
