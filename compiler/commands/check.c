@@ -4,6 +4,7 @@
 #include "dsl/expand/lower.h"
 #include "dsl/script/script.h"
 #include "runtime/results/summary.h"
+#include "runtime/solve/forecast.h"
 #include "sparse/vector.h"
 
 enum { NAMES_SHOWN = 8 };
@@ -154,6 +155,15 @@ static void put_empty(const inspection *job)
         put_roll(job, "columns with no slope at the start", &flat_columns);
 }
 
+static void put_forecast(const inspection *job)
+{
+    const nm_forecast forecast = nm_forecast_factors(&job->session->solution);
+    const bool large = forecast.bytes >= 1e10;
+    nm_text_format(&job->model->context, job->out,
+                   "factors: about %.0f %s, and %.1e operations for each factorization\n",
+                   ceil(forecast.bytes / (large ? 1e9 : 1e6)), large ? "GB" : "MB", forecast.operations);
+}
+
 static void say_and_clear(const inspection *job)
 {
     nm_session_say(job->session, job->out->data);
@@ -191,6 +201,7 @@ static bool inspect(void *self)
     nm_solution_pose(solution, &as_written);
     put_jacobian(&job);
     put_empty(&job);
+    put_forecast(&job);
     if (session->arguments.explain)
         nm_explain(solution, job.out);
     if (session->arguments.derivatives && !nm_compare_derivatives(solution, job.out))

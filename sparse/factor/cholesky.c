@@ -250,6 +250,11 @@ void nm_cholesky_solve_pivoted(nm_cholesky *cholesky, double *b)
     nm_frontal_solve(cholesky->frontal, b);
 }
 
+double nm_cholesky_entries(const nm_cholesky *cholesky)
+{
+    return cholesky->entries;
+}
+
 double nm_cholesky_operations(const nm_cholesky *cholesky)
 {
     return cholesky->work;

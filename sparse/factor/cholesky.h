@@ -25,6 +25,7 @@ nm_status nm_cholesky_factor(nm_cholesky *cholesky, double *values, nm_index neg
 nm_status nm_cholesky_factor_known(nm_cholesky *cholesky, double *values, nm_index positive);
 
 double nm_cholesky_operations(const nm_cholesky *cholesky); /* of one factorization */
+double nm_cholesky_entries(const nm_cholesky *cholesky);    /* of L */
 
 /* Factors A + diag(added), where added >= 0 is zero if A is safely positive definite and otherwise
  * is chosen by the rule of Gill, Murray and Wright, which bounds the factors. */
