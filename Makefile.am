@@ -37,6 +37,7 @@ include runtime/solve/Makefile.inc
 include runtime/sensitivity/Makefile.inc
 include runtime/inputs/Makefile.inc
 include runtime/results/Makefile.inc
+include runtime/ranks/Makefile.inc
 include runtime/scenarios/Makefile.inc
 include runtime/report/Makefile.inc
 include runtime/api/Makefile.inc

@@ -167,5 +167,24 @@ AS_IF([test "$have_mpi/$with_mpi" = no/yes], [AC_MSG_ERROR([no MPI was found; na
 AS_IF([test "$have_mpi" = yes], [AC_DEFINE_UNQUOTED([NM_MPI_LIBS], ["$MPI_LIBS"], [What --mpi links with, if MPI is there.])])
 AM_CONDITIONAL([HAVE_MPI], [test "$have_mpi" = yes])
 
+# MUMPS lets those ranks share one solve. It must have been built with the same MPI.
+AC_ARG_WITH([mumps], [AS_HELP_STRING([--without-mumps], [leave out factorizations that are shared among ranks])])
+AC_ARG_VAR([MUMPS_CFLAGS], [compiler flags for parallel MUMPS])
+AC_ARG_VAR([MUMPS_LIBS], [linker flags for parallel MUMPS (-ldmumps)])
+: ${MUMPS_LIBS=-ldmumps}
+AC_MSG_CHECKING([for MUMPS])
+have_mumps=no
+CPPFLAGS="$given_cppflags $MPI_CFLAGS $MUMPS_CFLAGS" LIBS="$MUMPS_LIBS $MPI_LIBS $given_libs"
+dnl One that brings in a second MPI would link, and then crash.
+AS_IF([test "$have_mpi" = yes && test "$with_mumps" != no],
+      [AC_LINK_IFELSE([AC_LANG_PROGRAM([[#include <dmumps_c.h>
+#include <mpi.h>]], [[DMUMPS_STRUC_C it = {.nnz = 0}; dmumps_c(&it); return MPI_Finalize();]])],
+                      [test "$(ldd ./conftest$EXEEXT 2>/dev/null | grep -cE 'lib(mpi|mpich)\.so')" -gt 1 || have_mumps=yes])])
+CPPFLAGS=$given_cppflags LIBS=$given_libs
+AC_MSG_RESULT([$have_mumps])
+AS_IF([test "$have_mumps/$with_mumps" = no/yes], [AC_MSG_ERROR([no MUMPS for this MPI was found; name it in MUMPS_LIBS])])
+AS_IF([test "$have_mumps" = yes], [AC_DEFINE_UNQUOTED([NM_MUMPS_LIBS], ["$MUMPS_LIBS"], [What --mpi links with too, if MUMPS is there.])])
+AM_CONDITIONAL([HAVE_MUMPS], [test "$have_mumps" = yes])
+
 AC_CONFIG_FILES([Makefile])
 AC_OUTPUT

@@ -5,7 +5,15 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/resource.h>
 #include <unistd.h>
+
+#if defined(__GLIBC__) && (__GLIBC__ > 2 || __GLIBC_MINOR__ >= 33)
+#include <malloc.h>
+#define HEAP(part) ((double)mallinfo2().part)
+#else
+#define HEAP(part) 0.0
+#endif
 
 enum { LONGEST_LINE = 1024 };
 
@@ -55,5 +63,20 @@ double nm_spare_memory(void)
     const double kilobytes =
         read_number("/proc", "meminfo", "MemAvailable:") + read_number("/proc", "meminfo", "SwapFree:");
     const double all = (double)sysconf(_SC_PHYS_PAGES) * (double)sysconf(_SC_PAGESIZE);
-    return fmin(!isnan(kilobytes) ? 1024 * kilobytes : all > 0 ? all : INFINITY, spare_in_groups());
+    const double kept = fmin(1024 * read_number("/proc/self", "status", "RssAnon:") - HEAP(uordblks) - HEAP(hblkhd),
+                             HEAP(fordblks)); /* freed, but still ours */
+    return fmax(kept, 0) + fmin(!isnan(kilobytes) ? 1024 * kilobytes : all > 0 ? all : INFINITY, spare_in_groups());
+}
+
+static double spare_under(int resource, const char *label)
+{
+    struct rlimit limit;
+    if (getrlimit(resource, &limit) != 0 || limit.rlim_cur == RLIM_INFINITY)
+        return INFINITY;
+    return (double)limit.rlim_cur - fmax(1024 * read_number("/proc/self", "status", label), 0) + HEAP(fordblks);
+}
+
+double nm_spare_addresses(void)
+{
+    return fmin(spare_under(RLIMIT_AS, "VmSize:"), spare_under(RLIMIT_DATA, "VmData:"));
 }

@@ -6,4 +6,7 @@
  * tells that. Infinite if nothing is known. */
 double nm_spare_memory(void);
 
+/* The same under the process's own limits, those of ulimit -v and -d. */
+double nm_spare_addresses(void);
+
 #endif

@@ -175,6 +175,9 @@ static const char *find_library(nm_session *session)
 /* Nothing else in the library refers to its MPI code, so the linker has to be asked for it. */
 static void add_mpi(nm_session *session, nm_strings *libraries)
 {
+#ifdef NM_MUMPS_LIBS
+    nm_add_words(&session->model.context, libraries, "-u " NM_SYMBOL_PREFIX "nm_with_mumps " NM_MUMPS_LIBS);
+#endif
 #ifdef NM_MPI_LIBS
     nm_add_words(&session->model.context, libraries, "-u " NM_SYMBOL_PREFIX "nm_with_mpi " NM_MPI_LIBS);
 #else

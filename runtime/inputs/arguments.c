@@ -61,7 +61,7 @@ static const struct {
     [DERIVATIVES] = {"--derivatives", NULL, NM_CHECKING, "check: compare the generated code with finite differences"},
     [EXPLAIN] = {"--explain", NULL, NM_CHECKING, "check: print the complementarity problem that is formed"},
     [OUTPUT] = {"-o", "PATH", NM_BUILDING | NM_EMITTING | NM_EXPORTING, "build, emit, export: where the output goes"},
-    [MPI] = {"--mpi", NULL, NM_BUILDING, "build: let mpirun share scenarios among ranks"},
+    [MPI] = {"--mpi", NULL, NM_BUILDING, "build: let mpirun share scenarios, or one solve, among ranks"},
     [MAIN] = {"--main", NULL, NM_EMITTING, "emit: add a main()"},
     [DEPFILE] = {"--depfile", "FILE", NM_BUILDING | NM_EMITTING,
                  "build, emit: list the files read, for make and ninja"},

@@ -1,5 +1,6 @@
 libruntime_a_SOURCES += \
     runtime/program/executable.c \
+    runtime/program/guard.c runtime/program/guard.h \
     runtime/program/overwrite.c runtime/program/overwrite.h \
     runtime/program/process.c runtime/program/process.h \
     runtime/program/progress.c runtime/program/progress.h \

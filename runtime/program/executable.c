@@ -3,8 +3,10 @@
 #include "dsl/base/capacity.h"
 #include "dsl/values/recursion.h"
 #include "runtime/normap.h"
+#include "runtime/program/guard.h"
 #include "runtime/program/process.h"
 #include "runtime/program/session.h"
+#include "runtime/ranks/shared_factors.h"
 #include "runtime/scenarios/ranks.h"
 
 typedef struct {
@@ -66,16 +68,33 @@ __attribute__((weak)) const nm_transport *nm_mpi(void)
     return NULL;
 }
 
+__attribute__((weak)) nm_shared_factors *nm_share_factors(const nm_ranks *ranks)
+{
+    (void)ranks;
+    return NULL;
+}
+
+static int launched_as(void)
+{
+    return nm_mpi() ? nm_mpi()->launched_as() : -1;
+}
+
 static void run_rank(void *argument)
 {
     invocation *call = argument;
     const locale_t hosts = nm_use_plain_locale();
     nm_ranks ranks = {.transport = nm_mpi()};
-    const bool shared = ranks.transport && ranks.transport->open(&ranks.rank, &ranks.count);
+    const bool shared = launched_as() >= 0;
+    if (shared) {
+        ranks.transport->open(&ranks.rank, &ranks.count);
+        ranks.factors = nm_share_factors(&ranks);
+    }
     invocation own = {call->module, call->argc, call->argv, shared ? &ranks : NULL, 0};
     call->status = nm_session_run(ranks.rank ? assist : run, &own);
     if (shared && ranks.rank == 0)
         nm_ranks_dismiss(&ranks);
+    if (ranks.factors && !(ranks.rank && call->status))
+        ranks.factors->close(ranks.factors);
     if (shared)
         ranks.transport->close(ranks.rank ? call->status : 0);
     uselocale(hosts);
@@ -84,6 +103,8 @@ static void run_rank(void *argument)
 int normap_main(const normap_module *module, int argc, char **argv)
 {
     invocation call = {module, argc, argv, NULL, NM_EXIT_SURROUNDINGS};
+    if (launched_as() >= 0 && !nm_split_off_guard(launched_as(), &call.status))
+        return call.status;
     if (!nm_run_with_room(NM_MAX_NESTING, run_rank, &call))
         (void)fputs("error: out of memory\n", stderr);
     return call.status;

@@ -46,6 +46,13 @@ void nm_catch_signals(bool catching)
     pthread_sigmask(SIG_UNBLOCK, &action.sa_mask, NULL);
 }
 
+void nm_interrupt_on(int number)
+{
+    struct sigaction action = {.sa_handler = on_signal, .sa_flags = SA_RESTART};
+    sigemptyset(&action.sa_mask);
+    sigaction(number, &action, NULL);
+}
+
 static void call_if_linked(const char *name, int argument)
 {
     void *process = dlopen(NULL, RTLD_LAZY), *const symbol = process ? dlsym(process, name) : NULL;

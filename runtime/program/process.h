@@ -8,6 +8,7 @@
 
 /* While they are caught, the first Ctrl-C or SIGTERM asks for the best point so far; a second ends the process. */
 void nm_catch_signals(bool catching);
+void nm_interrupt_on(int number); /* this signal too, however often it comes */
 bool nm_was_interrupted(void);
 bool nm_cancel_on_signal(void *observer); /* the same, for nm_options */
 

@@ -18,7 +18,7 @@ typedef struct {
     nm_arguments arguments;
     nm_inputs inputs;
     const normap_kernel *kernels;
-    const struct nm_ranks *ranks; /* that share the scenarios, or NULL */
+    const struct nm_ranks *ranks; /* that share the scenarios or the factors, or NULL */
     nm_solution solution;
     nm_factor_cache cache;
     nm_outfile json, csv, table, report;

@@ -7,6 +7,7 @@
 #include "runtime/program/process.h"
 #include "runtime/program/script_files.h"
 #include "runtime/program/sweep.h"
+#include "runtime/ranks/shared_factors.h"
 #include "runtime/report/page.h"
 #include "runtime/results/answer.h"
 #include "runtime/results/feedback.h"
@@ -177,6 +178,7 @@ static nm_options options_for(solving *run)
     options.warm = run->warm;
     options.cache = &session->cache;
     options.team = session->model.team;
+    options.remote = session->ranks && session->ranks->factors && !run->table ? &session->ranks->factors->remote : NULL;
     return options;
 }
 
@@ -338,6 +340,10 @@ void nm_session_solve(nm_session *session)
     /* Threads change the last bits of a sum, and the scenarios that start from the base case must not depend on them.
      */
     session->model.team = run.table ? NULL : nm_team_create(arguments->threads);
+    if (session->ranks && session->ranks->factors)
+        session->ranks->factors->quiet = arguments->quiet;
+    else if (session->ranks && session->ranks->count > 1 && !run.table)
+        nm_warn(context, (nm_span){0}, "normap was configured without MUMPS, so rank 0 solves alone");
     nm_selection_open(&run.selection, &session->model, arguments);
     if (run.table)
         nm_scenarios_read(&table, &session->model, arguments->scenarios, arguments->table ? NM_BASE_CASE : NULL,

@@ -11,10 +11,4 @@ libruntime_a_SOURCES += \
     runtime/scenarios/scenario_file.c \
     runtime/scenarios/scenarios.c runtime/scenarios/scenarios.h \
     runtime/scenarios/spool.c runtime/scenarios/spool.h \
-    runtime/scenarios/transport.h \
     runtime/scenarios/worker.c runtime/scenarios/worker.h
-
-if HAVE_MPI
-libruntime_a_SOURCES += runtime/scenarios/mpi_transport.c
-endif
-runtime/scenarios/mpi_transport.$(OBJEXT): AM_CPPFLAGS += $(MPI_CFLAGS)

@@ -1,5 +1,7 @@
 #include "runtime/scenarios/ranks.h"
 
+#include "runtime/ranks/shared_factors.h"
+
 #include <stdlib.h>
 #include <string.h>
 
@@ -97,7 +99,9 @@ static void unpack(void *argument)
 bool nm_ranks_await(const nm_ranks *ranks, nm_context *context, nm_agenda *agenda)
 {
     service it = {.ranks = ranks, .context = context, .agenda = agenda};
-    if (next_message(&it) != AGENDA) {
+    while (next_message(&it) == NM_FACTOR_ORDER)
+        ranks->factors->obey(ranks->factors, it.message);
+    if (it.message[0] != AGENDA) {
         free(it.message);
         return false;
     }

@@ -6,13 +6,8 @@
 #ifndef NM_RUNTIME_SCENARIOS_RANKS_H
 #define NM_RUNTIME_SCENARIOS_RANKS_H
 
+#include "runtime/ranks/transport.h"
 #include "runtime/scenarios/pool.h"
-#include "runtime/scenarios/transport.h"
-
-typedef struct nm_ranks {
-    const nm_transport *transport;
-    int rank, count;
-} nm_ranks;
 
 typedef struct {
     int threads;
@@ -34,7 +29,8 @@ void nm_ranks_ask(const nm_ranks *ranks, int rank, bool halt, const nm_ticket *t
 nm_reply nm_ranks_hear(const nm_ranks *ranks, int rank);
 bool nm_reply_take(nm_reply *reply, nm_ticket *ticket); /* false when it has no more */
 
-/* On the others: waits for an agenda, and returns false if there will be none. Then works until dismissed. */
+/* On the others: takes part in any factorizations until an agenda comes, and returns false if there will be none.
+ * Then works until dismissed. */
 bool nm_ranks_await(const nm_ranks *ranks, nm_context *context, nm_agenda *agenda);
 void nm_ranks_serve(const nm_ranks *ranks, nm_context *context, const nm_agenda *agenda);
 

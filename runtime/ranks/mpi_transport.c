@@ -1,5 +1,5 @@
-/* runtime/scenarios/mpi_transport.c: the only file that uses MPI. Only the main thread calls it. */
-#include "runtime/scenarios/transport.h"
+/* runtime/ranks/mpi_transport.c: the transport, by MPI. Only the main thread calls it. */
+#include "runtime/ranks/transport.h"
 
 #include <mpi.h>
 #include <stdint.h>
@@ -10,20 +10,28 @@
 enum {
     PIECE_BYTES = 1 << 22, /* each passes well within the longest silence */
     SHORTEST_NAP = 20000,  /* nanoseconds */
-    LONGEST_NAP = 2000000,
-    FAILURE_STATUS = 3
+    LONGEST_NAP = 2000000
 };
 
 /* Alone, MPI_Init would start a daemon only to find that there is one rank. */
-static bool open_ranks(int *rank, int *count)
+static int launched_as(void)
+{
+    static const char *const names[] = {"OMPI_COMM_WORLD_RANK", "PMIX_RANK", "PMI_RANK"};
+    for (size_t i = 0; i < sizeof names / sizeof *names; i++) {
+        const char *rank = getenv(names[i]);
+        if (rank)
+            return (int)strtol(rank, NULL, 10);
+    }
+    return -1;
+}
+
+/* A second thread takes the pulse of a shared solve. */
+static void open_ranks(int *rank, int *count)
 {
     int provided;
-    if (!getenv("OMPI_COMM_WORLD_SIZE") && !getenv("PMIX_RANK") && !getenv("PMI_RANK"))
-        return false;
-    MPI_Init_thread(NULL, NULL, MPI_THREAD_FUNNELED, &provided);
+    MPI_Init_thread(NULL, NULL, MPI_THREAD_MULTIPLE, &provided);
     MPI_Comm_rank(MPI_COMM_WORLD, rank);
     MPI_Comm_size(MPI_COMM_WORLD, count);
-    return true;
 }
 
 static void close_ranks(int failure)
@@ -39,7 +47,7 @@ static void give_up_on(int rank)
         stderr,
         "error: rank %d has not answered for %d seconds, so the run ends; --resume goes on from the rows that the file of --json holds\n",
         rank, NM_LONGEST_SILENCE);
-    close_ranks(FAILURE_STATUS);
+    close_ranks(NM_FAILURE_STATUS);
 }
 
 /* MPI's own waits spin, and would take half of the core from the thread that solves. Adding up the naps leaves out any
@@ -94,7 +102,7 @@ static char *receive_message(int rank, size_t *length)
     char *bytes = malloc(*length + 1);
     if (!bytes) {
         (void)fputs("error: out of memory\n", stderr);
-        close_ranks(FAILURE_STATUS);
+        close_ranks(NM_FAILURE_STATUS);
     }
     for (size_t at = 0; bytes && at < *length; at += PIECE_BYTES)
         receive_piece(rank, bytes + at, piece_of(*length - at));
@@ -111,7 +119,8 @@ static int next_sender(void)
     return found ? status.MPI_SOURCE : -1;
 }
 
-const nm_transport nm_with_mpi = {open_ranks, close_ranks, send_message, receive_message, next_sender, give_up_on};
+const nm_transport nm_with_mpi = {launched_as,     open_ranks,  close_ranks, send_message,
+                                  receive_message, next_sender, give_up_on};
 
 const nm_transport *nm_mpi(void)
 {
