@@ -346,7 +346,12 @@ void nm_tableau_reduce(nm_tableau *it)
         if (gone - before <= (it->n + it->m - gone) / 1000) /* too little for another pass */
             break;
     }
-    for (nm_index i = 0; i < it->m; i++)
-        if (!it->row_gone[i] && (it->row_count[i] == 0 || (!isfinite(it->row_lower[i]) && !isfinite(it->row_upper[i]))))
+    bool *implied = nm_arena_alloc(&it->arena, (size_t)it->m, sizeof *implied);
+    if (implied)
+        nm_tableau_find_implied(it, implied);
+
+    for (nm_index i = 0; implied && i < it->m; i++)
+        if (!it->row_gone[i] &&
+            (implied[i] || it->row_count[i] == 0 || (!isfinite(it->row_lower[i]) && !isfinite(it->row_upper[i]))))
             drop_row(it, i); /* one that cannot hold is found out by the verdict on the given program */
 }

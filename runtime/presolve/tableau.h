@@ -49,6 +49,9 @@ bool nm_tableau_open(nm_tableau *it, const nm_program *given, const double *x);
 /* reduce.c: removes what it can. */
 void nm_tableau_reduce(nm_tableau *it);
 
+/* dependent.c: marks equations that the others imply. Without memory it marks none. */
+void nm_tableau_find_implied(const nm_tableau *it, bool *implied);
+
 /* restore.c. x and y hold the values of the variables and the rows that have stayed, and get the rest. */
 void nm_tableau_restore(nm_tableau *it, double *x, double *y);
 

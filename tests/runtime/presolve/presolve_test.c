@@ -52,7 +52,26 @@ static void test_quadratic_programs(void)
     check_draws(2);
 }
 
+/* The balances of a ring add up to 0 = 0, so one is implied, unless the supplies do not add up. Everything goes one way
+ * round, at a cost of 1 + 2 + ... + (n - 1). The chain of copies gives the presolve enough to gain. */
+static void test_an_implied_equation_goes_and_a_contradiction_stays(void)
+{
+    const char *ring = write_file(
+        "ring.mod",
+        "param n := 200; param leak; var ahead{1..n} >= 0; var back{1..n} >= 0; var copy{1..n};\n"
+        "minimize cost: sum{i in 1..n} (copy[i] + 999 * back[i]);\n"
+        "s.t. same{i in 1..n}: copy[i] = ahead[i];\n"
+        "s.t. balance{i in 1..n}: ahead[i] - back[i] - ahead[1 + (i + n - 2) mod n] + back[1 + (i + n - 2) mod n]\n"
+        "    = if i < n then 1 else 1 - n + leak;\n");
+    const outcome run = NORMAP("solve", ring, "--set", "leak=0", "--json", "-");
+    ASSERT_CLOSE(json_number(run.out, "objective"), 199 * 200 / 2.0, 1e-5);
+    ASSERT_CLOSE(json_number(run.out, "balance[200]"), 0, 0);
+    ASSERT_CLOSE(json_number(run.out, "balance[1]"), 199, 1e-6);
+    ASSERT_CONTAINS(NORMAP("solve", ring, "--set", "leak=1", "--json", "-").out, "\"infeasible\"");
+}
+
 int main(void)
 {
-    return RUN_TESTS(TEST(test_linear_programs), TEST(test_quadratic_programs));
+    return RUN_TESTS(TEST(test_linear_programs), TEST(test_quadratic_programs),
+                     TEST(test_an_implied_equation_goes_and_a_contradiction_stays));
 }
