@@ -1,6 +1,8 @@
 #include "runtime/nlp/subproblem.h"
 
 #include "runtime/nlp/kkt.h"
+#include "runtime/path/limits.h"
+#include "sparse/factor/cholesky.h"
 
 enum { MOST_TRIES = 30 };
 #define LEAST_DUAL_SHIFT 1e-9
@@ -100,6 +102,11 @@ bool nm_subproblem_solve(nm_subproblem *sub, const double *lagrangian, const dou
     nm_nlp_work *work = sub->work;
     double longest = INFINITY;
     centre_box(sub, y);
+    /* Block pivots would only cycle on a linear program. */
+    sub->path->monotone =
+        sub->form.size >= NM_SMALLEST_HURRIED && !work->polishing &&
+        nm_largest(nm_csc_count(&work->hessian), work->hessian.value) > 0 &&
+        nm_succeeded(work->monitor, nm_test_semidefinite(&work->hessian, 1e-10, nm_supervisor_of(work->monitor)));
     sub->dual_shift = 0;
     sub->shift = nm_kkt_convexify(work->kkt, (nm_kkt_terms){.pinned = sub->pinned}, least_shift);
     for (int try = 0; try < MOST_TRIES && sub->shift >= 0 && sub->effort_left > 0 && !nm_must_stop(work->monitor);

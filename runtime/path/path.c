@@ -6,7 +6,7 @@
 
 #include <stdlib.h>
 
-enum { SMALLEST_FOR_HURRYING = 2000, FEWEST_FOR_BLOCKS = 100 };
+enum { FEWEST_FOR_BLOCKS = 100 };
 
 #define NEGLIGIBLE_RATE 1e-13 /* of the direction's largest entry */
 #define TIE_WIDTH 1e-11       /* how far a variable may overshoot, relative to its bound and to r */
@@ -291,7 +291,7 @@ void nm_path_interpolate(const nm_path *path, double fraction, double *x)
 static nm_path_event hurry(nm_path *path, bool through_turns, long most_effort)
 {
     nm_index ahead = 0;
-    if (through_turns && !nm_path_pivot_sparsely(path, most_effort, &ahead))
+    if ((through_turns || path->monotone) && !nm_path_pivot_sparsely(path, most_effort, &ahead))
         return NM_PATH_SINGULAR;
     const nm_path_event event =
         ahead >= FEWEST_FOR_BLOCKS ? nm_path_pivot_in_blocks(path, most_effort) : NM_PATH_BREAKPOINT;
@@ -304,7 +304,7 @@ static nm_path_event hurry(nm_path *path, bool through_turns, long most_effort)
 nm_path_event nm_path_trace(nm_path *path, bool through_turns, long most_effort)
 {
     const pivoting *p = path->pivoting;
-    nm_path_event event = p->n >= SMALLEST_FOR_HURRYING ? hurry(path, through_turns, most_effort) : NM_PATH_BREAKPOINT;
+    nm_path_event event = p->n >= NM_SMALLEST_HURRIED ? hurry(path, through_turns, most_effort) : NM_PATH_BREAKPOINT;
     nm_copy(p->n, event == NM_PATH_SINGULAR ? p->x0 : path->x, path->farthest);
     path->t_farthest = path->t;
     while (event == NM_PATH_BREAKPOINT) {

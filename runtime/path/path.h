@@ -9,6 +9,8 @@
 
 #include "runtime/path/monitor.h"
 
+enum { NM_SMALLEST_HURRIED = 2000 }; /* variables, for sparse pivots and block pivots */
+
 typedef enum {
     NM_PATH_BREAKPOINT, /* one more piece has been traced */
     NM_PATH_END,        /* t = 1 */
@@ -22,6 +24,7 @@ typedef struct {
     double *x, t;             /* the end of the latest piece */
     double *before, t_before; /* its beginning */
     bool falling;             /* t falls along it, even if it has no length */
+    bool monotone;            /* set by a caller that knows the matrix to be, so that t cannot fall */
     long pivots;
     long effort;                  /* pivots, with each factorization counted as many */
     double *farthest, t_farthest; /* after nm_path_trace: the point of greatest t */
