@@ -7,7 +7,8 @@
 /* A bound that is farther may be a placeholder, and must not inflate the mean of gap * multiplier. */
 #define FAR_BOUND 1e4
 /* A linear term keeps a barrier with one bound from pushing for ever. Where the units come from an earlier barrier's
- * point it is stronger, or a variable that costs nothing would be pushed farther out by each. */
+ * point it is stronger, or a variable that costs nothing would be pushed farther out by each. It never pulls toward
+ * a far bound. */
 #define DAMPING 1e-5
 #define WARM_DAMPING 0.1
 #define COLD_MU 0.1            /* the least first mu of a start that is not near a solution */
@@ -49,8 +50,7 @@ static void set_box(nm_barrier *it)
 
 bool nm_barrier_open(nm_barrier *it, nm_nlp_work *work, double mu)
 {
-    *it = (nm_barrier){
-        .work = work, .size = work->n + work->m, .mu = mu, .damping = mu < COLD_MU ? WARM_DAMPING : DAMPING};
+    *it = (nm_barrier){.work = work, .size = work->n + work->m, .mu = mu};
     double **const vectors[] = {&it->lower, &it->upper,     &it->v,        &it->trial,
                                 &it->slope, &it->curvature, &it->diagonal, &it->step};
     for (size_t i = 0; i < sizeof vectors / sizeof *vectors; i++)
@@ -66,9 +66,9 @@ bool nm_barrier_open(nm_barrier *it, nm_nlp_work *work, double mu)
         pinned[i] = i < work->n && is_fixed(it, i);
         it->pinned = pinned[i] ? pinned : it->pinned;
         if (isfinite(it->lower[i]) && !is_fixed(it, i))
-            it->bounds[it->bound_count++] = (nm_bound){i, 1, it->lower[i], 1, 0};
+            it->bounds[it->bound_count++] = (nm_bound){i, 1, it->lower[i], 1, 0, 0};
         if (isfinite(it->upper[i]) && !is_fixed(it, i))
-            it->bounds[it->bound_count++] = (nm_bound){i, -1, it->upper[i], 1, 0};
+            it->bounds[it->bound_count++] = (nm_bound){i, -1, it->upper[i], 1, 0, 0};
     }
     return true;
 }
@@ -115,17 +115,15 @@ bool nm_barrier_start(nm_barrier *it)
     nm_copy(work->n, work->now.x, it->v);
     nm_copy(work->m, work->now.g, it->v + work->n);
     nm_push_inside((nm_box){work->m, it->lower + work->n, it->upper + work->n}, margin, it->v + work->n);
-    for (nm_bound *bound = it->bounds; bound < it->bounds + it->bound_count; bound++)
-        bound->multiplier =
-            it->mu < COLD_MU ? nm_min(it->mu / nm_gap(bound, it->v), 1e3) : nm_min(FAR_BOUND / nm_gap(bound, it->v), 1);
+    for (nm_bound *bound = it->bounds; bound < it->bounds + it->bound_count; bound++) {
+        const double gap = nm_gap(bound, it->v),
+                     other = bound->sign > 0 ? it->upper[bound->variable] : it->lower[bound->variable];
+        bound->multiplier = it->mu < COLD_MU ? nm_min(it->mu / gap, 1e3) : nm_min(FAR_BOUND / gap, 1);
+        bound->damping = isinf(other) ? nm_min(it->mu < COLD_MU ? WARM_DAMPING : DAMPING, 1 / gap) : 0;
+    }
     nm_barrier_estimate_multipliers(it);
     nm_filter_start(&it->filter, nm_barrier_score(it, it->v, &work->now).violation);
     return true;
-}
-
-static double damping_of(const nm_barrier *it, const nm_bound *bound)
-{
-    return isinf(bound->sign > 0 ? it->upper[bound->variable] : it->lower[bound->variable]) ? it->damping : 0;
 }
 
 static void add_barriers(void *self, nm_share *share)
@@ -135,7 +133,7 @@ static void add_barriers(void *self, nm_share *share)
     double linear = 0, logs = 0, product = 1;
     for (const nm_bound *bound = it->bounds + share->from; bound < it->bounds + share->to; bound++) {
         const double gap = nm_gap(bound, job->vector);
-        linear += damping_of(it, bound) * gap;
+        linear += bound->damping * gap;
         product *= gap;
         if (product < 1e-200 || product > 1e200) { /* one logarithm serves many gaps */
             logs += log(product);
@@ -168,8 +166,7 @@ static void linearise_bounds(void *self, nm_share *share)
     nm_fill(end - first, 0, it->curvature + first);
     for (; bound < it->bounds + share->to && bound->variable < end; bound++) {
         const double inverse = 1 / nm_gap(bound, it->v);
-        it->slope[bound->variable] +=
-            bound->sign * (it->mu * damping_of(it, bound) - (it->mu + bound->extra) * inverse);
+        it->slope[bound->variable] += bound->sign * (it->mu * bound->damping - (it->mu + bound->extra) * inverse);
         it->curvature[bound->variable] += bound->multiplier * inverse;
     }
 }
@@ -225,12 +222,13 @@ bool nm_barrier_solve(nm_barrier *it, const double *lagrangian, const double *y,
     return sound;
 }
 
-bool nm_barrier_factor_convex(nm_barrier *it, const double *y, bool pivoted)
+bool nm_barrier_factor_convex(nm_barrier *it, const double *y, bool pivoted, double firmness)
 {
     nm_kkt_terms terms = terms_of(it);
     terms.point = it->v;
     terms.multipliers = y;
     terms.pivoted = pivoted;
+    terms.firmness = firmness;
     set_diagonal(it, 0);
     return nm_kkt_factor_convex(it->work->kkt, terms);
 }

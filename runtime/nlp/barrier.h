@@ -13,7 +13,8 @@ typedef struct {
     nm_index variable;
     float sign;
     double value, multiplier;
-    double extra; /* a step aims at gap * multiplier = mu + extra */
+    double extra;   /* a step aims at gap * multiplier = mu + extra */
+    double damping; /* the barrier term is mu * (damping * gap - log(gap)) */
 } nm_bound;
 
 typedef struct {
@@ -23,7 +24,7 @@ typedef struct {
     nm_bound *bounds;
     double *lower, *upper;
     bool *pinned; /* the fixed ones among x, for the linear system; NULL if there are none */
-    double mu, damping;
+    double mu;
 
     double *v, *trial, *c;
     double *slope;     /* of the barrier terms */
@@ -64,7 +65,7 @@ bool nm_barrier_factor(nm_barrier *it, double softness, double least_shift);
 bool nm_barrier_solve(nm_barrier *it, const double *lagrangian, const double *y, const double *c);
 
 /* For convex.c: factors that need no shift, and the parts of nm_barrier_solve before and after its linear solve. */
-bool nm_barrier_factor_convex(nm_barrier *it, const double *y, bool pivoted);
+bool nm_barrier_factor_convex(nm_barrier *it, const double *y, bool pivoted, double firmness);
 void nm_barrier_right_side(nm_barrier *it, const double *lagrangian, const double *y, const double *c);
 void nm_barrier_read_step(nm_barrier *it, const double *y);
 

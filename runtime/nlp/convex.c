@@ -9,7 +9,10 @@
 
 #define ACCURACY 1e-10  /* of a linear solve */
 #define INACCURATE 1e-6 /* one after which the factors are made with pivoting */
-#define FAR_GAP 1e3     /* times the usual one: such a bound may be a placeholder */
+#define SPOILT 1e-2     /* and one that is not used */
+#define FIRMING 30.0
+#define MOST_FIRMNESS 1e4
+#define FAR_GAP 1e3 /* times the usual one: such a bound may be a placeholder */
 enum { MOST_ITERATIONS = 300, PATIENCE = 30, FINAL_PATIENCE = 4, BACKTRACKS = 10, REFINEMENTS = 10, CORRECTORS = 2 };
 
 typedef struct {
@@ -21,6 +24,8 @@ typedef struct {
     double primal, dual;   /* the longest lengths that keep the gaps and the multipliers positive */
     double residual_worth; /* what the residuals of the rows and the slopes may be hiding of the objective */
     double records[3];     /* the least mu, and the least of those two residuals */
+    double firmness;       /* as in nm_kkt_terms */
+    double error;          /* of the latest solve */
     double aimed, far;     /* mu; a gap that is far beyond the usual one */
     bool linear, quadratic, pivoted;
 } convex;
@@ -48,7 +53,7 @@ static void find_step(convex *job, int refinements)
     for (const nm_bound *bound = it->bounds; bound < it->bounds + it->bound_count; bound++)
         it->slope[bound->variable] += bound->sign * (damping_of(job, bound) - bound->extra / nm_gap(bound, it->v));
     nm_barrier_right_side(it, job->lagrangian, job->y, it->c);
-    job->pivoted |= nm_kkt_solve_regularised(job->work->kkt, it->step, ACCURACY, refinements) > INACCURATE;
+    job->error = nm_kkt_solve_regularised(job->work->kkt, it->step, ACCURACY, refinements);
     nm_barrier_read_step(it, job->y);
     for (nm_index k = 0; k < it->bound_count; k++) {
         const nm_bound *bound = &it->bounds[k];
@@ -104,7 +109,7 @@ static bool predict_and_correct(convex *job, double mu)
         it->bounds[k].extra = 0;
     job->aimed = 0;
     nm_barrier_linearise(it);
-    if (!nm_barrier_factor_convex(it, job->y, job->pivoted))
+    if (!nm_barrier_factor_convex(it, job->y, job->pivoted, job->firmness))
         return false;
     find_step(job, 0);
     const double primal = nm_min(job->primal, 1), dual = nm_min(job->dual, 1),
@@ -122,6 +127,20 @@ static bool predict_and_correct(convex *job, double mu)
     }
     find_step(job, REFINEMENTS);
     return nm_all_finite(it->size, it->step);
+}
+
+/* A step that is far off would undo the work so far. Rounding spoils factors less when their proximal terms are larger.
+ */
+static bool find_direction(convex *job, double mu)
+{
+    bool found = predict_and_correct(job, mu);
+    job->pivoted |= job->error > INACCURATE;
+    while (!(found && job->error < SPOILT) && job->firmness < MOST_FIRMNESS && !job->work->monitor->halted) {
+        job->firmness = FIRMING * nm_max(job->firmness, 1);
+        found = predict_and_correct(job, mu);
+    }
+    job->firmness /= job->error < INACCURATE ? 3 : 1;
+    return found;
 }
 
 /* Returns the primal length, or 0. */
@@ -285,7 +304,7 @@ static nm_outcome iterate(convex *job)
             break;
         if (!job->quadratic)
             nm_nlp_curve(work, 1, NULL);
-        if (!predict_and_correct(job, mu) || (length = take_step(job, mu)) == 0)
+        if (!find_direction(job, mu) || (length = take_step(job, mu)) == 0)
             break;
     }
 

@@ -273,7 +273,7 @@ static void regularise_by_size(const nm_kkt *kkt, nm_kkt_terms terms)
         const double amount = j >= kkt->n                   ? -ROW_REGULARISATION
                               : kkt->exact_diagonal[j] == 0 ? VARIABLE_REGULARISATION
                                                             : ROW_REGULARISATION;
-        kkt->matrix.value[kkt->matrix.start[j]] += amount / nm_max(fabs(size), 1);
+        kkt->matrix.value[kkt->matrix.start[j]] += nm_max(terms.firmness, 1) * amount / nm_max(fabs(size), 1);
     }
 }
 

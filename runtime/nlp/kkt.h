@@ -21,6 +21,7 @@ typedef struct {
     /* For nm_kkt_factor_convex: the sizes of the unknowns, or NULL; and whether to pivot, if the factors are thin. */
     const double *point, *multipliers;
     bool pivoted;
+    double firmness; /* multiplies the regularisation, if it is above 1 */
 } nm_kkt_terms;
 
 /* Borrows the matrices, whose values it reads at each factorization. NULL without memory. */

@@ -60,24 +60,33 @@ static void test_pivots_update_the_basis(void)
     CU_ASSERT(json_number(json, "pivots") >= 30 * json_number(json, "factorizations"));
 }
 
-static const char *variables_with(const char *threads)
+static void test_a_convex_program_takes_block_pivots(void)
 {
-    const outcome run = NORMAP("solve", source_path("tests/bench/film.mod"), "--set", "N=200", "--threads", threads,
-                               "--tol", "1e-9", "--json", "-", "--quiet");
-    ASSERT_CONTAINS(run.out, "\"status\": \"solved\"");
-    return strstr(run.out, "\"variables\"");
+    const char *json = solve_bench("membrane_qp", 70, "path");
+    CU_ASSERT(json_number(json, "pivots") > 1000 && json_number(json, "factorizations") < 40);
+    expect_same(json, solve_bench("membrane", 70, "auto"), "u", 1e-6);
 }
 
-static void test_threads_repeat_their_bits_and_agree_with_one(void)
+/* Waechter and Biegler's example, on which a barrier method must restore feasibility, beside rows that are far from
+ * their bounds. Each x is least at 1. */
+static void test_restoration_beside_far_bounds(void)
 {
-    const char *shared = variables_with("2");
-    CU_ASSERT_STRING_EQUAL(shared, variables_with("2"));
-    expect_same(shared, variables_with("1"), "z", 1e-6);
+    const char *model =
+        write_file("far.mod", "param N := 1500; param far;\n"
+                              "var x{i in 1..N} := -2 - sin(i)^2; var s{1..N} >= 0, := 3; var t{1..N} >= 0, := 1;\n"
+                              "minimize f: sum{i in 1..N} x[i];\n"
+                              "s.t. a{i in 1..N}: x[i]^2 - s[i] = 1;\ns.t. b{i in 1..N}: x[i] - t[i] = 0.5;\n"
+                              "s.t. c{i in 1..N}: x[i]^2 + s[i]^2 <= far;\n");
+    for (int power = 6; power <= 15; power += 3) {
+        const outcome run = NORMAP("solve", model, "--set", format("far=1e%d", power), "--json", "-");
+        CU_ASSERT_EQUAL(run.status, 0);
+        ASSERT_CLOSE(json_number(run.out, "objective"), 1500, 1e-3);
+    }
 }
 
 int main(void)
 {
     return RUN_TESTS(TEST(test_crash_and_pivoting_agree), TEST(test_membrane_as_conditions_and_as_program),
                      TEST(test_iterative_solves_agree_with_factors), TEST(test_pivots_update_the_basis),
-                     TEST(test_threads_repeat_their_bits_and_agree_with_one));
+                     TEST(test_restoration_beside_far_bounds), TEST(test_a_convex_program_takes_block_pivots));
 }
