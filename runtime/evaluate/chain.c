@@ -5,7 +5,7 @@
 
 #include <stdlib.h>
 
-enum { LONG_GRADIENT = 200, MANY_USERS = 8 };
+enum { LONG_GRADIENT = 200, MANY_USERS = 8, LONG_JACOBIAN = 1000000 };
 
 typedef struct {
     nm_chain *chain;
@@ -168,13 +168,15 @@ bool nm_chain_open(nm_chain *chain, nm_tape *tape, const bool *held, const nm_in
     if (planned)
         find_needs(&job, second);
     for (nm_index node = 0; planned && node < tape->nodes; node++)
-        planned = !job.needed[tape->variables + node] || plan_node(&job, node);
+        planned = !nm_tape_must_stop(tape, node) && (!job.needed[tape->variables + node] || plan_node(&job, node));
     nm_arena_free(&scratch);
     chain->value = nm_new_doubles(arena, job.used);
     if (planned && tape->team)
         weigh_levels(chain);
     chain->work = nm_new_doubles(arena, (int64_t)chain->shares * chain->columns);
-    return planned && plan_jacobian(chain) && (!second || nm_chain_plan_hessian(chain));
+    return planned && plan_jacobian(chain) &&
+           !(nm_csc_count(&chain->jacobian) >= LONG_JACOBIAN && nm_tape_must_stop(tape, -1)) &&
+           (!second || nm_chain_plan_hessian(chain));
 }
 
 void nm_chain_close(nm_chain *chain)

@@ -42,7 +42,7 @@ static nm_gradient gradient_at(const nm_chain *chain, nm_index index)
 }
 
 enum { BY_CONSTANT = 1, TWIN = 2 };
-enum { COLUMNS_BETWEEN_CHECKS = 64 };
+enum { COLUMNS_BETWEEN_CHECKS = 64, MANY_COLUMNS = 2000 };
 
 /* Adds a position for each second derivative of a batch, and notes the special ones in `kinds`. */
 static void list_pairs(const nm_chain *chain, const nm_batch *batch, nm_positions *positions, unsigned char *kinds)
@@ -214,7 +214,7 @@ static void find_patterns(void *self, nm_share *share)
         else
             hessian->start[j + 1] = count;
         if (share->number == 0 && j % COLUMNS_BETWEEN_CHECKS == COLUMNS_BETWEEN_CHECKS / 2 &&
-            nm_is_asked_to_stop(&chain->tape->instance->model->context))
+            hessian->columns >= MANY_COLUMNS && nm_tape_must_stop(chain->tape, -1))
             job->stopped = true;
     }
 }

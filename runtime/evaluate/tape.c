@@ -209,12 +209,16 @@ static bool lay_out(layout *job, const normap_kernel *kernels)
         return false;
     tape->start[0] = 1;
     tape->coefficient[0] = tape->input[0] = 0;
-    for (nm_index node = 0; node < tape->nodes; node++)
+    for (nm_index node = 0; node < tape->nodes; node++) {
+        if (nm_tape_must_stop(tape, node))
+            return false;
         merge_entries(job, node);
+    }
     nm_instance_release_linear(job->instance);
     int64_t batches = 0;
     for (nm_index s = 0, levels; s < shape_count(job); s++, batches += levels)
-        if ((levels = sort_terms(job, s)) < 0)
+        if ((levels = sort_terms(job, s)) < 0 ||
+            (job->instance->terms[s].count >= NM_TICKS_BETWEEN_CHECKS && nm_tape_must_stop(tape, -1)))
             return false;
     tape->partial = nm_new_doubles(arena, tape->start[tape->nodes]);
     tape->level_start = nm_new_indices(arena, tape->level_count + 2);

@@ -43,9 +43,15 @@ typedef struct {
 } nm_tape;
 
 /* Reorders the instance's terms, and borrows them; its linear parts move to the tape.
- * `kernels` may be NULL. False without memory. */
+ * `kernels` may be NULL. False without memory, or if the model's context is asked to stop. */
 bool nm_tape_open(nm_tape *tape, nm_instance *instance, const normap_kernel *kernels);
 void nm_tape_close(nm_tape *tape);
+
+/* For each turn of a long loop that sets a model up; -1 asks at once. */
+static inline bool nm_tape_must_stop(const nm_tape *tape, nm_index turn)
+{
+    return (turn + 1) % NM_TICKS_BETWEEN_CHECKS == 0 && nm_is_asked_to_stop(&tape->instance->model->context);
+}
 
 /* From the variables' entries of `value`: the nodes' values, and `partial` too if `slopes`. */
 void nm_tape_forward(nm_tape *tape, bool slopes);

@@ -17,6 +17,8 @@
 
 #include <math.h>
 
+#define SECONDS_FOR_A_SLOT 1e-6
+#define SLACK 0.3 /* seconds */
 enum { LARGE_MODEL = 20000 };
 
 typedef struct {
@@ -213,11 +215,27 @@ static void report(solving *run, const nm_options *options)
         add_to_page(run, options, number);
 }
 
-/* To judge a large model's start would take long. A small one always gets its full report. */
-static void stop_if_large_and_late(nm_session *session)
+/* Judging a large model's point and writing it out take about as long as setting it up did. The solver must leave the
+ * part of that time which would otherwise make the run late. */
+static double time_to_wind_down(nm_session *session, double setup_seconds, double limit)
 {
-    if (session->solution.instance.variable_count >= LARGE_MODEL)
-        nm_stop_if_asked(&session->model.context);
+    const nm_solution *solution = &session->solution;
+    const double size = nm_slot_count(&solution->instance) + 0.25 * nm_csc_count(&solution->form.chain.jacobian);
+    const bool writes_all = nm_session_wants(session, NM_JSON) || nm_session_wants(session, NM_CSV);
+    const double cores = sqrt(nm_team_shares(session->model.team, INFINITY));
+    return fmax(
+        (writes_all ? 1 : 0.6) * fmin(1.4 * cores * setup_seconds, SECONDS_FOR_A_SLOT * size) - 0.1 * limit - SLACK, 0);
+}
+
+/* A small model always gets its full report. */
+static void stop_if_large_and_late(nm_session *session, double seconds_needed)
+{
+    nm_context *context = &session->model.context;
+    if (session->solution.instance.variable_count < LARGE_MODEL && seconds_needed == 0)
+        return;
+    context->stopped |=
+        seconds_needed > 0 && nm_seconds() - session->started + seconds_needed > session->arguments.options.time_limit;
+    nm_stop_if_asked(context);
 }
 
 static bool solve(void *self)
@@ -232,18 +250,19 @@ static bool solve(void *self)
     nm_options options = options_for(run);
     const bool own_limit = nm_follow_script(&session->model, &options, nm_seconds() - session->started);
     nm_catch_signals(true);
-    solution->setup_seconds = nm_seconds() - session->idle_since;
+    const double expanding = nm_seconds();
+    solution->setup_seconds = expanding - session->idle_since;
     nm_solution_expand(solution, &session->model, session->kernels);
-
-    stop_if_large_and_late(session);
+    stop_if_large_and_late(session, 0);
     nm_solution_pose(solution, &options);
-    stop_if_large_and_late(session);
+    const double reserve = time_to_wind_down(session, nm_seconds() - expanding, options.time_limit);
+    stop_if_large_and_late(session, reserve);
     nm_session_watch_clock(session, false);
 
     nm_session_say(session, "");
     if (!session->arguments.quiet)
         log_heading(&solution->instance);
-    options.time_limit -= nm_seconds() - session->started;
+    options.time_limit -= nm_seconds() - session->started + reserve;
     nm_keep_freed_memory();
     nm_solution_solve(solution, &options);
     nm_feed_back(solution);

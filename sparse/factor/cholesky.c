@@ -96,7 +96,7 @@ static nm_cholesky *create(const nm_csc *pattern, bool may_dissect, nm_superviso
     cholesky->common.print = 0;
     cholesky->common.supernodal = CHOLMOD_SIMPLICIAL;
     cholesky->panels.supervisor = supervisor;
-    if (!cholesky->arena.failed)
+    if (!cholesky->arena.failed && nm_is_allowed(&supervisor, NM_MINIMUM_DEGREE_COST * nm_csc_count(pattern)))
         try_ordering(cholesky, NULL);
     cholesky->undissected = may_dissect && cholesky->work > WORK_WORTH_DISSECTING * nm_csc_count(pattern);
     if (cholesky->undissected)

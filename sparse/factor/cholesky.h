@@ -9,7 +9,7 @@
 typedef struct nm_cholesky nm_cholesky;
 
 /* Orders and analyses the lower triangle `pattern`, whose every column starts with its diagonal entry, unless
- * the cache has done so. The cache may be NULL. Returns NULL without memory. */
+ * the cache has done so. The cache may be NULL. Returns NULL without memory, or if the supervisor refuses. */
 nm_cholesky *nm_cholesky_take(nm_factor_cache *cache, const nm_csc *pattern, nm_supervisor supervisor);
 
 /* Both accept NULL. Without a cache, the first frees too. */

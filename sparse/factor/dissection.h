@@ -4,7 +4,9 @@
 
 #include "sparse/csc.h"
 
-#define NM_DISSECTION_COST 6e4 /* per entry of the matrix, in operations of a factorization */
+/* Per entry of the matrix, in operations of a factorization. Neither ordering can be stopped half way. */
+#define NM_DISSECTION_COST 9e4
+#define NM_MINIMUM_DEGREE_COST 8e3
 
 /* Gives the order of elimination for the pattern of A + A'. False if that fails, as it does without memory. */
 bool nm_dissect(const nm_csc *pattern, nm_index *order);

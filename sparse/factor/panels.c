@@ -283,7 +283,8 @@ nm_panels *nm_panels_take(nm_factor_cache *cache, const nm_csc *pattern, const n
     if (plan && nm_csc_same_pattern(&plan->pattern, pattern))
         return plan;
     nm_panels_put_back(NULL, plan);
-    plan = calloc(1, sizeof *plan);
+    plan = nm_is_allowed(supervisor, 0.5 * NM_MINIMUM_DEGREE_COST * nm_csc_count(pattern)) ? calloc(1, sizeof *plan)
+                                                                                           : NULL;
     if (plan && open_plan(plan, pattern, NULL, !cache || !cache->reentrant, supervisor))
         return plan;
     nm_panels_put_back(NULL, plan);

@@ -46,7 +46,8 @@ typedef struct nm_panels {
 } nm_panels;
 
 /* Orders the pattern, unless the cache has done so. The cache may be NULL. Minimum degree comes first, and nested
- * dissection is tried too if the predicted work would repay it and there is time. NULL without memory. */
+ * dissection is tried too if the predicted work would repay it and there is time. NULL without memory, or if there is
+ * none for the first. */
 nm_panels *nm_panels_take(nm_factor_cache *cache, const nm_csc *pattern, const nm_supervisor *supervisor);
 
 /* The same for an ordering that is known. The pattern is borrowed until the end. */
