@@ -3,6 +3,7 @@ check_LIBRARIES = tests/libsupport.a
 tests_libsupport_a_SOURCES = \
     tests/support/command.c tests/support/command.h \
     tests/support/dense.h \
+    tests/support/ranks.h \
     tests/support/results.h \
     tests/support/suite.c tests/support/suite.h \
     tests/support/tool.c tests/support/tool.h
@@ -25,6 +26,7 @@ include tests/runtime/solve/Makefile.inc
 include tests/runtime/sensitivity/Makefile.inc
 include tests/runtime/inputs/Makefile.inc
 include tests/runtime/results/Makefile.inc
+include tests/runtime/ranks/Makefile.inc
 include tests/runtime/scenarios/Makefile.inc
 include tests/runtime/report/Makefile.inc
 include tests/runtime/api/Makefile.inc

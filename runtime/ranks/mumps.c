@@ -1,5 +1,4 @@
-/* runtime/ranks/mumps.c: the shared factors, by MUMPS. It gets our ordering, and delays no pivots, as one process would
- * not. */
+/* runtime/ranks/mumps.c: the shared factors, by MUMPS. Like one process, it delays no pivots. */
 #include "runtime/ranks/pulse.h"
 #include "runtime/ranks/shared_factors.h"
 #include "sparse/memory.h"
@@ -16,6 +15,7 @@
 #define INFO(i) info[(i)-1]
 #define INFOG(i) infog[(i)-1]
 enum { OPEN = -1, CLOSE = -2, ANALYSE = 1, FACTOR = 2, SOLVE = 3 };
+enum { GIVEN_ORDER = 1, QUASI_DENSE_ORDER = 6 };
 enum { SINGULAR = -10, NO_MEMORY = -13, DISK_TROUBLE = -90 };
 
 #define LEAST_PIVOT 1e-9 /* of the scaled matrix */
@@ -26,7 +26,7 @@ enum { SMALLEST_SHARED = 5000, MOST_INSTANCES = 16, MOST_MARGIN = 2000 };
 
 typedef struct {
     char mark;
-    int instance, job;
+    int instance, job, ordering;
     bool symmetric, host_works, counted;
 } order;
 
@@ -62,7 +62,6 @@ static void open_instance(DMUMPS_STRUC_C *mumps, const order *what)
     call(mumps, OPEN);
     mumps->ICNTL(1) = mumps->ICNTL(2) = mumps->ICNTL(3) = mumps->ICNTL(4) = 0; /* no printing */
     mumps->ICNTL(6) = 0;                                                       /* no matching */
-    mumps->ICNTL(7) = 1;                                                       /* the ordering is given */
     mumps->ICNTL(8) = 7;                                                       /* equilibrate at each factorization */
     mumps->ICNTL(12) = 1;
     mumps->ICNTL(13) = 1; /* ScaLAPACK would not count the last front's negative pivots */
@@ -121,6 +120,7 @@ static void carry_out(sharing *it, const order *what)
     } else if (what->job == FACTOR) {
         factor_together(mumps, what->counted);
     } else {
+        mumps->ICNTL(7) = what->job == ANALYSE ? what->ordering : mumps->ICNTL(7);
         call(mumps, what->job);
     }
     if (what->job == ANALYSE && mumps->INFOG(1) >= 0)
@@ -226,15 +226,28 @@ static bool host_works(int ranks, double bytes)
     return ranks == 1 || 1024.0 * (double)used.ru_maxrss + OVERHEAD * bytes / ranks < OVERHEAD * bytes / (ranks - 1);
 }
 
+/* An ordering that suits panels can pile up far more updates on MUMPS's stack than one of its own. */
+static int analyse(sharing *it, const instance *which, double bytes)
+{
+    const order given = {.job = ANALYSE, .ordering = GIVEN_ORDER};
+    const int error = command(it, which, given), megabytes = which->mumps.INFOG(17);
+    if (error < 0 || 1e6 * megabytes < 2 * bytes)
+        return error;
+    const bool better = command(it, which, (order){.job = ANALYSE, .ordering = QUASI_DENSE_ORDER}) >= 0 &&
+                        which->mumps.INFOG(17) < 0.8 * megabytes;
+    return better ? 0 : command(it, which, given);
+}
+
 static nm_status factor(void *self, void **factors, const nm_static_lu *lu, const double *values,
                         const nm_pivot_rule *rule)
 {
     sharing *it = self;
     const bool fresh = !*factors;
+    const double bytes = (rule->symmetric ? 1 : 2) * (double)lu->plan->size * sizeof(double);
     instance *which = *factors = fresh ? free_instance(it) : *factors;
     DMUMPS_STRUC_C *mumps = &which->mumps;
     if (fresh) {
-        const double bytes = (rule->symmetric ? 1 : 2) * (double)lu->plan->size * sizeof(double);
+
         which->open = true;
         command(it, which,
                 (order){.job = OPEN, .symmetric = rule->symmetric, .host_works = host_works(it->ranks->count, bytes)});
@@ -243,7 +256,7 @@ static nm_status factor(void *self, void **factors, const nm_static_lu *lu, cons
     }
     for (int64_t k = 0; k < mumps->nnz; k++)
         mumps->a[k] = values[which->source[k]];
-    int error = fresh ? command(it, which, (order){.job = ANALYSE}) : 0;
+    int error = fresh ? analyse(it, which, bytes) : 0;
     error = error < 0 ? error : command(it, which, (order){.job = FACTOR, .counted = rule->kind == NM_COUNTED});
     if (error < 0)
         return status_of(error, which, &lu->supervisor);

@@ -2,16 +2,11 @@
 #ifndef NM_TESTS_RUNTIME_SCENARIOS_MARKET_H
 #define NM_TESTS_RUNTIME_SCENARIOS_MARKET_H
 
+#include "tests/support/ranks.h"
 #include "tests/support/suite.h"
 
 #include <stdint.h>
 #include <stdio.h>
-
-/* Open MPI leaks as it starts. Its settings go by variables, which another MPI ignores. */
-#define MPIRUN                                                                                                         \
-    "env", "ASAN_OPTIONS=detect_leaks=0", "OMPI_ALLOW_RUN_AS_ROOT=1", "OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1",              \
-        "OMPI_MCA_rmaps_base_oversubscribe=1", "PRTE_MCA_rmaps_default_mapping_policy=:oversubscribe",                 \
-        "OMPI_MCA_btl=self,vader", "OMPI_MCA_odls_base_sigkill_timeout=0", "MPIEXEC_TIMEOUT=60", "mpirun"
 
 /* Seeded rows for the market, among them some that are bad and some that change its size. */
 static inline const char *market_rows(int count)

@@ -200,13 +200,12 @@ static void the_json_file_alone_is_enough(void)
 }
 
 #ifdef NM_MPI_LIBS
-#define THREE_RANKS MPIRUN, "-n", "3", "sh", "-c", "echo $$ >rank${PMIX_RANK:-$PMI_RANK}; exec ./market \"$@\"", "sh"
+#define THREE_RANKS NOTED_RANKS("3"), "./market"
 
-static outcome signal_rank(pid_t launcher, const char *pid_file, int number)
+static outcome lose_rank(pid_t launcher, int rank, int number)
 {
     wait_for_lines("cut.json", 3);
-    const pid_t rank = (pid_t)strtol(read_file(pid_file), NULL, 10);
-    CU_ASSERT(rank > 0 && kill(rank, number) == 0);
+    signal_rank(rank, number);
     return finish_command(launcher);
 }
 
@@ -217,10 +216,10 @@ static void a_lost_rank_ends_the_job_and_the_job_resumes(void)
     NORMAP("solve", MARKET, OUTPUTS("whole"), "whole.csv");
     const int pipe = open_dead_end();
     write_file("cut.tsv", "old");
-    outcome run =
-        signal_rank(start_command((const char *[]){THREE_RANKS, OUTPUTS("cut"), "pipe", NULL}), "rank1", SIGKILL);
+    outcome run = lose_rank(start_command((const char *[]){THREE_RANKS, OUTPUTS("cut"), "pipe", NULL}), 1, SIGKILL);
     close(pipe);
-    CU_ASSERT(run.status != 0 && (*run.err || *run.out));
+    CU_ASSERT_EQUAL(run.status, 3);
+    ASSERT_CONTAINS(run.err, "rank 1 was ended by signal 9");
     CU_ASSERT_STRING_EQUAL(read_file("cut.tsv"), "old");
     CU_ASSERT_EQUAL(RUN(THREE_RANKS, OUTPUTS("cut"), "cut.csv", "--resume", "--threads", "2").status, 2);
     expect_the_whole_run();
@@ -228,7 +227,7 @@ static void a_lost_rank_ends_the_job_and_the_job_resumes(void)
     /* No launcher notices a rank that has stopped, as none may notice a machine that has. */
     market_rows(100000);
     unlink("cut.json");
-    run = signal_rank(start_command((const char *[]){THREE_RANKS, ROWS_TO("cut.json"), NULL}), "rank2", SIGSTOP);
+    run = lose_rank(start_command((const char *[]){THREE_RANKS, ROWS_TO("cut.json"), NULL}), 2, SIGSTOP);
     CU_ASSERT_EQUAL(run.status, 3);
     ASSERT_CONTAINS(run.err, "rank 2 has not answered");
     CU_ASSERT_EQUAL(count_of(read_file("cut.json"), "}}\n"), count_of(read_file("cut.json"), "{\"scenario\""));

@@ -1,0 +1,3 @@
+if HAVE_MUMPS
+check_PROGRAMS += tests/runtime/ranks/shared_factors_test
+endif
