@@ -172,7 +172,7 @@ static double find_direction(interior *it, double mu)
             return length;
         it->proximal = it->proximal < MOST_PROXIMAL ? 30 * it->proximal : PROXIMAL_WITH_PIVOTING;
         if (it->proximal == PROXIMAL_WITH_PIVOTING)
-            nm_shifted_lu_pivot(it->lu, true);
+            nm_shifted_lu_pivot(it->lu, NM_PIVOT_ALWAYS);
     }
 }
 

@@ -92,13 +92,16 @@ static void polish(void *self, double gain)
     const long effort = work->most_effort;
     const bool inside = work->inside, thorough = work->judge.thorough;
     work->inside = false;
-    if (inside && !thorough && nm_mcp_judge(work).error <= work->judge.tolerance)
+    const bool off_bounds = work->finder != NM_PATH_SEARCH && work->finder != NM_ACTIVE_SET;
+    const bool passes = !thorough && (inside || off_bounds) && nm_mcp_judge(work).error <= work->judge.tolerance;
+    if (inside && passes)
         return;
+    work->passes = passes;
     work->tolerance = gain * work->now.residual;
     work->most_effort = POLISHING_EFFORT + 10000000L / (10000 + 10L * work->n);
     if (work->monitor->options->method > NM_METHOD_PATH)
         go_on(self, gain);
-    else if (work->finder != NM_PATH_SEARCH && work->finder != NM_ACTIVE_SET && !thorough)
+    else if (off_bounds && !thorough)
         nm_mcp_crash_smooth(work);
     else if (work->finder != NM_ACTIVE_SET || !nm_mcp_crash_active(work, true))
         nm_mcp_search(
@@ -106,6 +109,7 @@ static void polish(void *self, double gain)
                       .memory = 1, .watchdog = true, .patience = 2, .most_steps = POLISHING_STEPS, .polishing = true});
     work->tolerance = work->judge.tolerance;
     work->most_effort = effort;
+    work->passes = false;
 }
 
 static void hold(void *self)

@@ -30,6 +30,7 @@ typedef struct {
     double tolerance;     /* of the residual, for the method at hand */
     nm_mcp_finder finder; /* of the point */
     bool inside;          /* it may lie just beside its bounds */
+    bool passes;          /* the verdict, and is being polished */
     nm_csc jacobian;      /* at `now`, after nm_mcp_linearise */
     nm_index *diagonal;   /* places in it */
     double *weights;      /* of F in the merit function */

@@ -37,7 +37,7 @@ struct nm_shifted_lu {
     nm_panels *plan;
     nm_static_lu fixed;
     nm_lu *pivoted;
-    bool pivoting;
+    bool pivoting, never_pivoting;
 };
 
 static double b_at(const nm_shifted_lu *it, nm_index i)
@@ -178,8 +178,10 @@ double nm_shifted_lu_refine(nm_shifted_lu *it, const double *right, double wante
     return nm_krylov_improve(&it->krylov, right, x, wanted, REFINEMENTS);
 }
 
-void nm_shifted_lu_pivot(nm_shifted_lu *it, bool pivoting)
+void nm_shifted_lu_pivot(nm_shifted_lu *it, nm_pivot_search search)
 {
+    const bool pivoting = search == NM_PIVOT_ALWAYS;
+    it->never_pivoting = search == NM_PIVOT_NEVER;
     if (pivoting == it->pivoting)
         return;
     nm_static_lu_close(&it->fixed);
@@ -226,8 +228,8 @@ nm_status nm_shifted_lu_solve(nm_shifted_lu *it, const double *right, double wan
         nm_fill(it->krylov.n, 0, x);
         if (status == NM_OK && nm_shifted_lu_refine(it, right, wanted, x) <= enough)
             return NM_OK;
-        if (it->pivoting || !nm_is_allowed(&it->supervisor, 0))
+        if (it->pivoting || it->never_pivoting || !nm_is_allowed(&it->supervisor, 0))
             return NM_SINGULAR;
-        nm_shifted_lu_pivot(it, true);
+        nm_shifted_lu_pivot(it, NM_PIVOT_ALWAYS);
     }
 }

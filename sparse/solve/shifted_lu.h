@@ -30,7 +30,8 @@ nm_status nm_shifted_lu_factor(nm_shifted_lu *it);
 void nm_shifted_lu_apply(nm_shifted_lu *it, double *x);
 double nm_shifted_lu_refine(nm_shifted_lu *it, const double *right, double wanted, double *x);
 
-/* Whether later factorizations search for pivots. */
-void nm_shifted_lu_pivot(nm_shifted_lu *it, bool pivoting);
+/* Whether later factorizations search for pivots, which can cost many times as much. */
+typedef enum { NM_PIVOT_IF_NEEDED, NM_PIVOT_ALWAYS, NM_PIVOT_NEVER } nm_pivot_search;
+void nm_shifted_lu_pivot(nm_shifted_lu *it, nm_pivot_search search);
 
 #endif
