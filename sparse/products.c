@@ -35,11 +35,11 @@ void nm_team_add_scaled(nm_team *team, nm_index n, double factor, const double *
 
 nm_index nm_first_column(const nm_csc *matrix, int number, int count)
 {
-    const int64_t wanted = ((int64_t)nm_csc_count(matrix) + matrix->columns) * number / count;
-    nm_index low = 0, high = matrix->columns;
+    const int64_t wanted = (int64_t)nm_csc_count(matrix) * number / count;
+    nm_index low = number == count ? matrix->columns : 0, high = matrix->columns;
     while (low < high) {
         const nm_index middle = low + (high - low) / 2;
-        if ((int64_t)matrix->start[middle] + middle < wanted)
+        if (matrix->start[middle] < wanted)
             low = middle + 1;
         else
             high = middle;

@@ -238,12 +238,18 @@ static double kept_fraction(const nm_barrier *it)
     return 1 - nm_clamp(it->mu, 1e-8, 0.01);
 }
 
+static void find_fastest_gap(void *self, nm_share *share)
+{
+    const pass *job = self;
+    double fastest = 0;
+    for (const nm_bound *bound = job->it->bounds + share->from; bound < job->it->bounds + share->to; bound++)
+        fastest = nm_max(-bound->sign * job->vector[bound->variable] / nm_gap(bound, job->it->v), fastest);
+    share->largest = fastest;
+}
+
 double nm_barrier_reach(const nm_barrier *it, const double *step)
 {
-    double fastest = kept_fraction(it);
-    for (const nm_bound *bound = it->bounds; bound < it->bounds + it->bound_count; bound++)
-        fastest = nm_max(-bound->sign * step[bound->variable] / nm_gap(bound, it->v), fastest);
-    return kept_fraction(it) / fastest;
+    return kept_fraction(it) / nm_max(for_all_bounds(find_fastest_gap, (pass){it, step, 0}).largest, kept_fraction(it));
 }
 
 bool nm_barrier_try(nm_barrier *it, const double *step, double length)

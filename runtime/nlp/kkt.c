@@ -170,14 +170,26 @@ static void assemble(nm_kkt *kkt, nm_kkt_terms terms, double shift)
     kkt->pinned = terms.pinned;
 }
 
-static void regularise(nm_kkt *kkt, bool on)
+typedef struct {
+    const nm_kkt *kkt;
+    bool on;
+} regularisation;
+
+static void regularise_share(void *self, nm_share *share)
 {
-    const nm_csc *matrix = &kkt->matrix;
-    for (nm_index j = 0; kkt->size > kkt->n && j < kkt->size; j++) {
+    const regularisation job = *(const regularisation *)self;
+    const nm_kkt *kkt = job.kkt;
+    for (nm_index j = share->from; j < share->to; j++) {
         const double amount = j < kkt->n ? VARIABLE_REGULARISATION : -ROW_REGULARISATION;
-        matrix->value[matrix->start[j]] =
-            kkt->exact_diagonal[j] + (on && kkt->exact_diagonal[j] * amount < 10 * amount * amount ? amount : 0);
+        kkt->matrix.value[kkt->matrix.start[j]] =
+            kkt->exact_diagonal[j] + (job.on && kkt->exact_diagonal[j] * amount < 10 * amount * amount ? amount : 0);
     }
+}
+
+static void regularise(const nm_kkt *kkt, bool on)
+{
+    if (kkt->size > kkt->n)
+        nm_team_split(kkt->krylov.team, kkt->size, kkt->size, regularise_share, &(regularisation){kkt, on});
 }
 
 static nm_status factor_regularised(nm_kkt *kkt)

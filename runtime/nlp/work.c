@@ -95,7 +95,7 @@ static void scale_derivatives(const nm_nlp_work *work)
     for (nm_index j = 0; work->weight != 1 && j < work->n; j++)
         work->gradient[j] *= work->weight;
     for (nm_index i = 0; work->rows_scaled && i < work->m; i++)
-        for (nm_index k = jacobian->start[i]; k < jacobian->start[i + 1]; k++)
+        for (nm_index k = jacobian->start[i]; work->row_scale[i] != 1 && k < jacobian->start[i + 1]; k++)
             jacobian->value[k] *= work->row_scale[i];
 }
 
@@ -314,35 +314,72 @@ static void keep_if_best(nm_nlp_work *work)
         nm_nlp_save(work, &work->firm);
 }
 
+typedef struct {
+    const nm_nlp_work *work;
+    const double *sizes; /* by variable: the largest term of the Lagrangian's gradient */
+    double slope;
+} assessment;
+
+/* Takes a share of the rows and of the variables. Its largest is their error. */
+static void assess_share(void *self, nm_share *share)
+{
+    const assessment *job = self;
+    const nm_nlp_work *work = job->work;
+    const nm_csc *jacobian = &work->jacobian;
+    double error = 0;
+    for (nm_index i = share->from; i < share->to; i++) {
+        const double y = work->y[i], scale = work->row_scale[i];
+        if (y == 0 || work->row_lower[i] == work->row_upper[i])
+            continue;
+        const double steepest = nm_max(
+            nm_largest(jacobian->start[i + 1] - jacobian->start[i], jacobian->value + jacobian->start[i]), scale);
+        error = nm_max(unbalanced(-y * steepest / job->slope, work->now.g[i] / scale, work->row_lower[i] / scale,
+                                  work->row_upper[i] / scale),
+                       error);
+    }
+    for (nm_index j = nm_share_start(work->n, share->number, share->count),
+                  end = nm_share_start(work->n, share->number + 1, share->count);
+         j < end; j++)
+        error = nm_max(
+            unbalanced(work->lagrangian[j] / job->sizes[j], work->now.x[j], work->box.lower[j], work->box.upper[j]),
+            error);
+    share->largest = error;
+}
+
+static double find_infeasibility(const nm_nlp_work *work)
+{
+    double infeasibility = 0;
+    for (nm_index i = 0; i < work->m; i++) {
+        const double g = work->now.g[i], bound = nm_clamp(g, work->row_lower[i], work->row_upper[i]);
+        const double miss = fabs(g - bound), size = nm_max(fabs(bound), work->row_scale[i]);
+        if (miss > 0.5 * infeasibility * size)
+            infeasibility = nm_max(miss / size, infeasibility);
+    }
+    return infeasibility;
+}
+
 /* Each component of the Lagrangian's gradient is measured against the largest term that went into it. */
 void nm_nlp_assess(nm_nlp_work *work)
 {
     const nm_csc *jacobian = &work->jacobian;
-    double *sizes = work->spare[0], error = 0, infeasibility = 0;
+    double *sizes = work->spare[0];
     for (nm_index j = 0; j < work->n; j++) {
         work->lagrangian[j] = work->gradient[j];
         sizes[j] = nm_max(fabs(work->gradient[j]), work->weight);
     }
-    const double slope = nm_max(nm_largest(work->n, sizes), work->weight);
+    assessment job = {work, sizes, nm_max(nm_largest(work->n, sizes), work->weight)};
     for (nm_index i = 0; i < work->m; i++) {
-        const double y = work->y[i], g = work->now.g[i] / work->row_scale[i],
-                     lower = work->row_lower[i] / work->row_scale[i], upper = work->row_upper[i] / work->row_scale[i];
-        double steepest = work->row_scale[i];
+        const double y = work->y[i];
         for (nm_index k = jacobian->start[i]; y != 0 && k < jacobian->start[i + 1]; k++) {
             const nm_index j = jacobian->index[k];
             work->lagrangian[j] += y * jacobian->value[k];
             sizes[j] = nm_max(fabs(y * jacobian->value[k]), sizes[j]);
-            steepest = nm_max(fabs(jacobian->value[k]), steepest);
         }
-        infeasibility = nm_max(-nm_min(clearance(g, lower, 1), clearance(g, upper, -1)), infeasibility);
-        if (lower != upper)
-            error = nm_max(unbalanced(-y * steepest / slope, g, lower, upper), error);
     }
-    for (nm_index j = 0; j < work->n; j++)
-        error = nm_max(
-            unbalanced(work->lagrangian[j] / sizes[j], work->now.x[j], work->box.lower[j], work->box.upper[j]), error);
-    work->infeasibility = infeasibility;
-    work->error = nm_all_finite(work->n, work->lagrangian) ? nm_max(error, infeasibility) : INFINITY;
+    const double error =
+        nm_team_split(work->monitor->options->team, 3.0 * (work->n + work->m), work->m, assess_share, &job).largest;
+    work->infeasibility = find_infeasibility(work);
+    work->error = nm_all_finite(work->n, work->lagrangian) ? nm_max(error, work->infeasibility) : INFINITY;
     keep_if_best(work);
 }
 
