@@ -139,8 +139,11 @@ void nm_report_ending(nm_solution *solution, const nm_options *options, nm_text 
         nm_text_format(context, out, "The objective still slopes most along %s, by %.3g.\n",
                        nm_instance_text(model, nm_variable_member(&solution->instance, solution->steepest)),
                        solution->stationarity);
-    if (result->outcome == NM_OUT_OF_MEMORY)
-        nm_text_format(context, out, "The factors need about %.1f GB. ", result->bytes_needed / 1e9);
+    if (result->outcome == NM_OUT_OF_MEMORY && result->bytes_needed == 0)
+        nm_text_add(context, out,
+                    "The solver needs more memory, beside that of the factors, which `normap check` predicts. ");
+    else if (result->outcome == NM_OUT_OF_MEMORY)
+        nm_text_format(context, out, "The factors need about %.1f GB, beside the model. ", result->bytes_needed / 1e9);
     nm_text_format(context, out, "%s\n", advice(solution, options));
 }
 

@@ -64,8 +64,7 @@ nm_outcome nm_run_solver(nm_solution *solution, nm_options options, double start
     total->pivots += part.pivots;
     total->evaluations += part.evaluations;
     total->factorizations += part.factorizations;
-    nm_require_memory(&solution->instance.model->context,
-                      (part.outcome != NM_OUT_OF_MEMORY || part.bytes_needed > 0) && !solution->form.arena.failed);
+    nm_require_memory(&solution->instance.model->context, !solution->form.arena.failed);
     return part.outcome;
 }
 

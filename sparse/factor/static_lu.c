@@ -4,7 +4,8 @@
 #include "sparse/factor/remote.h"
 #include "sparse/memory.h"
 
-#define SURE_TO_FIT 1e8 /* bytes; asking the system takes time */
+#define SURE_TO_FIT 2e7   /* bytes; asking the system takes time */
+#define BLAS_BUFFER 1.4e8 /* of addresses, for each thread; OpenBLAS cannot do without it */
 
 void nm_static_lu_close(nm_static_lu *lu)
 {
@@ -38,9 +39,10 @@ static bool make_room(nm_static_lu *lu, int sides)
 {
     const double bytes = (double)lu->plan->size * sizeof(double),
                  more = bytes * (!lu->sides[0] + !lu->sides[sides - 1] * (sides - 1));
-    lu->arena.failed |= more > SURE_TO_FIT && more > nm_spare_memory();
     if (!lu->rooms)
         open_rooms(lu);
+    lu->arena.failed |= more > SURE_TO_FIT &&
+                        (more > nm_spare_memory() || more + BLAS_BUFFER * lu->factoring.shares > nm_spare_addresses());
     for (int side = 0; side < sides; side++)
         if (!lu->sides[side])
             lu->sides[side] = nm_arena_room(&lu->arena, (size_t)lu->plan->size, sizeof(double));
