@@ -131,11 +131,13 @@ static void weigh_levels(nm_chain *chain)
     const nm_tape *tape = chain->tape;
     double total = tape->start[tape->nodes];
     chain->level_work = nm_new_doubles(&chain->arena, tape->level_count);
-    for (nm_index level = 0; chain->level_work && level < tape->level_count; total += chain->level_work[level++])
+    for (nm_index level = 0; chain->level_work && level < tape->level_count; level++) {
         for (const nm_index *node = tape->order + tape->level_start[level];
              node < tape->order + tape->level_start[level + 1]; node++)
             for (nm_index k = tape->start[*node]; is_joined(chain, *node) && k < tape->start[*node + 1]; k++)
                 chain->level_work[level] += 2 + nm_chain_gradient(chain, tape->input[k]).count;
+        total += chain->level_work[level];
+    }
     chain->shares = nm_team_shares(tape->team, total);
 }
 

@@ -115,7 +115,7 @@ static bool plan_users(nm_chain *chain)
     for (int pass = 0; pass < 2 && !chain->arena.failed; pass++) {
         for (nm_index index = 0; index < map->local.columns; index++) {
             const nm_gradient gradient = is_in_local(map, index) ? gradient_at(chain, index) : (nm_gradient){0};
-            for (nm_index k = 0; k < gradient.count; k++) {
+            for (nm_index k = 0; gradient.index && k < gradient.count; k++) {
                 const nm_index place = start[gradient.index[k] + 2 - pass]++;
                 if (pass == 1) {
                     map->users.index[place] = index;

@@ -9,8 +9,9 @@
 
 void nm_static_lu_close(nm_static_lu *lu)
 {
-    if (lu->elsewhere)
-        lu->supervisor.remote->release(lu->supervisor.remote->self, lu->elsewhere);
+    const nm_remote *remote = lu->supervisor.remote;
+    if (remote && lu->elsewhere)
+        remote->release(remote->self, lu->elsewhere);
     nm_arena_free(&lu->arena);
     *lu = (nm_static_lu){.plan = lu->plan, .supervisor = lu->supervisor};
 }
