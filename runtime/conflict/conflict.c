@@ -6,8 +6,8 @@
 #include "sparse/factor/cholesky.h"
 #include "sparse/vector.h"
 
-#define CERTAIN                                                                                                        \
-    1e-9 /* of its terms: a slope below this is zero, and a violation above it is none of rounding's doing */
+/* Of its terms: a slope below this is zero, and a violation above it is none of rounding's doing. */
+#define CERTAIN 1e-9
 enum { MOST_ITERATIONS = 1000, MOST_DELETIONS = 80, DELETION_WORK = 200000 };
 
 typedef struct {
@@ -158,8 +158,8 @@ static void shrink(prover *job)
     }
 }
 
-nm_outcome nm_find_conflict(const nm_program *program, const signed char *degrees, const nm_options *options,
-                            const double *x, nm_conflict found)
+static nm_outcome search(const nm_program *program, const signed char *degrees, const nm_options *options,
+                         const double *x, nm_conflict found, bool small_set)
 {
     nm_arena arena = {0};
     nm_factor_cache cache = {.reentrant = !options->cache || options->cache->reentrant};
@@ -182,12 +182,31 @@ nm_outcome nm_find_conflict(const nm_program *program, const signed char *degree
     bool proved = !arena.failed && prove_with_degree(&job, NM_LINEAR_ROW);
     job.x = proved ? origin : x;
     proved = proved || (!arena.failed && prove_with_degree(&job, NM_QUADRATIC_ROW));
-    if (proved)
+    if (proved && small_set)
         shrink(&job);
     job.out_of_memory |= arena.failed;
     nm_factor_cache_clear(&cache);
     nm_arena_free(&arena);
     return job.out_of_memory ? NM_OUT_OF_MEMORY : proved ? NM_INFEASIBLE : NM_STALLED;
+}
+
+nm_outcome nm_find_conflict(const nm_program *program, const signed char *degrees, const nm_options *options,
+                            const double *x, nm_conflict found)
+{
+    return search(program, degrees, options, x, found, true);
+}
+
+bool nm_linear_rows_conflict(const nm_program *program, const nm_options *options)
+{
+    nm_arena arena = {0};
+    signed char *degrees = nm_arena_alloc(&arena, (size_t)program->rows, 1);
+    const nm_conflict found = {nm_arena_alloc(&arena, (size_t)program->rows, sizeof(bool)),
+                               nm_arena_alloc(&arena, (size_t)program->variables, 1)};
+    for (nm_index i = 0; degrees && i < program->rows; i++)
+        degrees[i] = NM_LINEAR_ROW;
+    const bool proved = !arena.failed && search(program, degrees, options, NULL, found, false) == NM_INFEASIBLE;
+    nm_arena_free(&arena);
+    return proved;
 }
 
 void nm_range_of_pair(double lower, double upper, double *least, double *most)

@@ -20,6 +20,9 @@ typedef struct {
 nm_outcome nm_find_conflict(const nm_program *program, const signed char *degrees, const nm_options *options,
                             const double *x, nm_conflict found);
 
+/* Whether there is such a proof for a program whose rows are all linear. It serves as the options' `rows_conflict`. */
+bool nm_linear_rows_conflict(const nm_program *program, const nm_options *options);
+
 /* callbacks.c: the same for problems whose text is unknown. A row counts as linear if its slopes are the same at points
  * that are far apart. */
 nm_outcome nm_prove_program_infeasible(const nm_program *program, const nm_options *options, const double *x);

@@ -96,6 +96,15 @@ static bool start_attempt(solver *it, const attempt *how, bool first, uint64_t *
     return nm_nlp_start(work, x, NULL, NM_IN_SAME_UNITS);
 }
 
+/* Where linear rows conflict, other attempts would only take long to fail. */
+static bool is_hopeless(const nm_nlp_work *work)
+{
+    nm_options left = *work->monitor->options;
+    left.time_limit -= nm_seconds() - work->monitor->started;
+    return left.rows_conflict && !work->monitor->halted && work->best.infeasibility > 10 * left.tolerance &&
+           left.rows_conflict(work->program, &left);
+}
+
 /* The short ways that only some programs and starts allow. NM_STALLED leaves the work ready for the usual one. */
 static nm_outcome try_short_ways(solver *it)
 {
@@ -122,6 +131,8 @@ static nm_outcome try_short_ways(solver *it)
     if (outcome == NM_SOLVED || work->error < NEAR_SOLUTION)
         if (nm_nlp_conclude(work, outcome) == NM_SOLVED)
             return NM_SOLVED;
+    if (is_hopeless(work))
+        nm_halt(work->monitor, NM_INFEASIBLE);
     return work->monitor->halted || nm_nlp_start(work, it->x, it->y, NM_IN_OWN_UNITS) ? NM_STALLED
                                                                                       : NM_EVALUATION_ERROR;
 }

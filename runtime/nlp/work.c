@@ -2,10 +2,11 @@
 
 #include "runtime/nlp/kkt.h"
 
+#include <float.h>
+
 #define STEEPEST_SCALED 100.0
-#define PAST_GAIN                                                                                                      \
-    1e-7 /* the share of the gain so far, or of its terms, that an objective near 0 is measured against                \
-          */
+/* The share of the gain so far, or of its terms, that an objective near 0 is measured against. */
+#define PAST_GAIN 1e-7
 enum { STEPS_IN_STALE_UNITS = 100 };
 #define OUTGROWN 1e5
 #define LEAST_SCALE 1e-8
@@ -302,11 +303,14 @@ void nm_nlp_save(const nm_nlp_work *work, nm_saved_point *answer)
     answer->error = work->error;
 }
 
-/* Of feasible points the lowest is best, and of the others the least infeasible. */
+/* Of feasible points the lowest is best, and of the others the least infeasible. A point so far out that rounding
+ * could hide all of the best one's violation shows nothing. */
 static void keep_if_best(nm_nlp_work *work)
 {
     const double tolerance = work->judge.tolerance;
     const nm_saved_point *best = &work->best;
+    if (best->infeasibility > tolerance && DBL_EPSILON * nm_largest(work->n, work->now.x) > best->infeasibility)
+        return;
     if (best->infeasibility <= tolerance ? work->infeasibility <= tolerance && nm_nlp_objective(work) <= best->objective
                                          : work->infeasibility <= best->infeasibility)
         nm_nlp_save(work, &work->best);

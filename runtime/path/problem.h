@@ -72,7 +72,7 @@ typedef struct {
     const char *note; /* or "" */
 } nm_progress;
 
-typedef struct {
+typedef struct nm_options {
     nm_method method;
     int memory; /* of the nonmonotone descent test */
     double tolerance;
@@ -85,6 +85,8 @@ typedef struct {
     void *observer;
     void (*log)(void *observer, const nm_progress *progress); /* may be NULL */
     bool (*cancelled)(void *observer);                        /* may be NULL */
+    /* Asked of a program whose rows are all linear, when a first try has failed to meet them; may be NULL. */
+    bool (*rows_conflict)(const nm_program *program, const struct nm_options *options);
 } nm_options;
 
 typedef struct {

@@ -1,6 +1,7 @@
 #include "runtime/solve/attempts.h"
 
 #include "dsl/base/diagnostic.h"
+#include "runtime/conflict/conflict.h"
 #include "runtime/path/monitor.h"
 #include "runtime/solve/equilibrium.h"
 #include "runtime/solve/infeasibility.h"
@@ -51,6 +52,7 @@ nm_outcome nm_run_solver(nm_solution *solution, nm_options options, double start
     nm_result *total = &solution->result;
     options.max_iterations -= total->iterations;
     options.time_limit -= nm_seconds() - started;
+    options.rows_conflict = solution->form.mpec.count ? NULL : nm_linear_rows_conflict;
     const nm_result part = solution->as_program ? nm_solve_posed_program(&solution->form, &options)
                                                 : nm_solve_posed_mcp(&solution->form, &options);
     total->iterations += part.iterations;
