@@ -236,7 +236,9 @@ nm_status nm_cholesky_factor_pivoted(nm_cholesky *cholesky, const double *values
     const cholmod_factor *analysis = supernodal_analysis(cholesky);
     if (analysis && !cholesky->frontal)
         cholesky->frontal = nm_frontal_create(analysis, &cholesky->pattern);
-    const nm_status status = cholesky->frontal ? nm_frontal_factor(cholesky->frontal, values, negative) : NM_NO_MEMORY;
+    const nm_status status = cholesky->frontal
+                                 ? nm_frontal_factor(cholesky->frontal, values, cholesky->panels.supervisor, negative)
+                                 : NM_NO_MEMORY;
     return status == NM_NO_MEMORY ? lack_memory(cholesky) : status;
 }
 

@@ -7,7 +7,9 @@
 #define THRESHOLD 1e-4        /* a pivot against the rest of its column */
 #define LEAST_THRESHOLD 1e-14 /* the same, when MANY_DELAYED columns wait */
 #define NEGLIGIBLE 1e-20      /* a pivot this small, after scaling, is zero */
-enum { SCALING_PASSES = 3, MANY_DELAYED = 48, MOST_EXTRA_WORK = 100, SEARCH_WORK = 20 };
+#define WORK_BETWEEN_CHECKS 1e7
+#define FREE_WAITING 4e6 /* entries that may wait for their parents, beside MOST_WAITING times those of the factors */
+enum { SCALING_PASSES = 3, MANY_DELAYED = 48, MOST_EXTRA_WORK = 100, MOST_WAITING = 4, SEARCH_WORK = 20 };
 
 /* A dense symmetric matrix by its lower triangle, or the first columns of one. */
 typedef struct {
@@ -39,8 +41,9 @@ struct nm_frontal {
     nm_index *supernode_of, *local;
     bool *opens_pair; /* by row: its pivot is the first of a 2 by 2 block */
     double *scale, *work;
-    double allowed_work, done_work;
-    bool costly; /* a factorization was given up for its work */
+    nm_supervisor supervisor;
+    double allowed_work, allowed_waiting, done_work, next_check;
+    bool costly, stopped; /* a factorization was given up for its work or memory; for those or by the supervisor */
 
     pile current, waiting, factors;
     piece *updates, *columns; /* a stack on `waiting`; by supernode, on `factors` */
@@ -88,9 +91,11 @@ nm_frontal *nm_frontal_create(const cholmod_factor *analysis, const nm_csc *patt
         nm_frontal_free(factor);
         return NULL;
     }
+    factor->allowed_waiting = FREE_WAITING;
     for (size_t s = 0; s < analysis->nsuper; s++) {
         const double height = rows[s + 1] - rows[s];
         factor->allowed_work += MOST_EXTRA_WORK * (first[s + 1] - first[s]) * (height * height + 100);
+        factor->allowed_waiting += MOST_WAITING * (first[s + 1] - first[s]) * height;
         for (nm_index j = first[s]; j < first[s + 1]; j++)
             factor->supernode_of[j] = (nm_index)s;
     }
@@ -177,6 +182,28 @@ static void add_update(const nm_frontal *factor, const front *it, front update)
     for (nm_index j = 0; j < update.size; j++)
         for (nm_index i = j; i < update.size; i++)
             *entry_of(it, update.rows[i], update.rows[j]) += column_of(&update, j)[i];
+}
+
+/* `more` is work that is certain, and not yet counted as done. */
+static bool may_go_on(nm_frontal *factor, double more)
+{
+    const double work = factor->done_work + more;
+    factor->costly |= work > factor->allowed_work || (double)factor->waiting.value_count > factor->allowed_waiting;
+    factor->stopped |= factor->costly;
+    if (!factor->stopped && work > factor->next_check) {
+        factor->next_check = work + WORK_BETWEEN_CHECKS;
+        factor->stopped = !nm_is_allowed(&factor->supervisor, 0);
+    }
+    return !factor->stopped;
+}
+
+/* Columns that wait together fill a dense block, in this front or in a later one. */
+static double work_of_delays(const nm_frontal *factor, nm_index s)
+{
+    double delayed = 0;
+    for (nm_index child = factor->update_count; child > 0 && factor->updates[child - 1].parent == s; child--)
+        delayed += factor->updates[child - 1].delayed;
+    return delayed * delayed * delayed / 3;
 }
 
 /* The supernode's own columns, then those that its children have delayed, then the rest of its rows. */
@@ -322,9 +349,9 @@ static void eliminate(nm_frontal *factor, front *it)
     for (double threshold = THRESHOLD; it->done < it->summed && threshold >= LEAST_THRESHOLD;) {
         const nm_index before = it->done;
         for (nm_index j = it->done; j < it->summed; j++)
-            if (j >= it->done)
+            if (j >= it->done && may_go_on(factor, 1.0 * it->done * it->size * it->size))
                 try_pivot(factor, it, j, threshold);
-        if (it->done == before && it->summed - it->done <= MANY_DELAYED)
+        if (factor->stopped || (it->done == before && it->summed - it->done <= MANY_DELAYED))
             return;
         threshold /= it->done == before ? 10 : 1;
     }
@@ -353,22 +380,25 @@ static bool put_away(nm_frontal *factor, nm_index s, const front *it)
     return true;
 }
 
-nm_status nm_frontal_factor(nm_frontal *factor, const double *values, nm_index *negative)
+nm_status nm_frontal_factor(nm_frontal *factor, const double *values, nm_supervisor supervisor, nm_index *negative)
 {
+    factor->supervisor = supervisor;
     factor->done_work = 0;
-
+    factor->next_check = WORK_BETWEEN_CHECKS;
+    factor->costly = factor->stopped = false;
     load(factor, values);
     cut(&factor->waiting, (piece){0});
     cut(&factor->factors, (piece){0});
     factor->update_count = factor->negative = 0;
     for (nm_index s = 0; s < (nm_index)factor->analysis->nsuper; s++) {
         front it;
+        if (!may_go_on(factor, work_of_delays(factor, s)))
+            return NM_SINGULAR;
         if (!assemble(factor, s, &it))
             return NM_NO_MEMORY;
         eliminate(factor, &it);
         factor->done_work += (it.done + 1.0) * it.size * it.size;
-        factor->costly = factor->done_work > factor->allowed_work;
-        if (factor->costly || (it.summed == it.size && it.done < it.size))
+        if (!may_go_on(factor, 0) || (it.summed == it.size && it.done < it.size))
             return NM_SINGULAR;
         if (!put_away(factor, s, &it))
             return NM_NO_MEMORY;

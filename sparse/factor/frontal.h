@@ -6,6 +6,7 @@
 #define NM_SPARSE_FACTOR_FRONTAL_H
 
 #include "sparse/csc.h"
+#include "sparse/factor/supervisor.h"
 
 #include <cholmod.h>
 
@@ -15,12 +16,12 @@ typedef struct nm_frontal nm_frontal;
 nm_frontal *nm_frontal_create(const cholmod_factor *analysis, const nm_csc *pattern);
 void nm_frontal_free(nm_frontal *factor); /* accepts NULL */
 
-/* Counts the negative eigenvalues. NM_SINGULAR means that one is zero to rounding, or that the delays have made the
- * work many times that of the analysis. */
-nm_status nm_frontal_factor(nm_frontal *factor, const double *values, nm_index *negative);
+/* Counts the negative eigenvalues. NM_SINGULAR means that one is zero to rounding, that the work or the
+ * memory would be many times that of the analysis, or that the supervisor has stopped it. */
+nm_status nm_frontal_factor(nm_frontal *factor, const double *values, nm_supervisor supervisor, nm_index *negative);
 void nm_frontal_solve(nm_frontal *factor, double *b);
 
-/* Whether so many pivots were delayed that the last factorization was given up. False for NULL. */
+/* Whether the last factorization was given up for its work or memory. False for NULL. */
 bool nm_frontal_is_costly(const nm_frontal *factor);
 
 #endif

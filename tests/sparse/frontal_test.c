@@ -91,7 +91,55 @@ static void test_singular(void)
     }
 }
 
+/* A transport problem's matrix: a variable for each of `side` squared routes, in the rows of its two ends. */
+static nm_csc transport_matrix(nm_arena *arena, int side, double curvature)
+{
+    const int n = side * side, size = n + 2 * side;
+    nm_csc matrix = {size, size, nm_new_indices(arena, size + 1), nm_new_indices(arena, size + 2 * n),
+                     nm_new_doubles(arena, size + 2 * n)};
+    for (int j = 0, k = 0; j < size; matrix.start[++j] = k) {
+        const int rows[] = {j, n + j / side, n + side + j % side};
+        for (int i = 0; i < (j < n ? 3 : 1); i++, k++) {
+            matrix.index[k] = rows[i];
+            matrix.value[k] = i ? 1 : j < n ? curvature : -1;
+        }
+    }
+    return matrix;
+}
+
+static bool allows_unless_stopped(void *stopped, double operations)
+{
+    (void)operations;
+    return !*(const bool *)stopped;
+}
+
+static void check_transport(int side, double curvature, bool stop, nm_status expected, bool costly)
+{
+    nm_arena arena = {0};
+    bool stopped = false;
+    const nm_csc matrix = transport_matrix(&arena, side, curvature);
+    nm_cholesky *factors =
+        nm_cholesky_take(NULL, &matrix, (nm_supervisor){.self = &stopped, .allows = allows_unless_stopped});
+    nm_index negative = -1;
+    stopped = stop;
+    CU_ASSERT_EQUAL(nm_cholesky_factor_pivoted(factors, matrix.value, &negative), expected);
+    CU_ASSERT_EQUAL(nm_cholesky_pivoting_was_costly(factors), costly);
+    CU_ASSERT_EQUAL(negative, expected == NM_OK ? 2 * side : -1);
+    nm_cholesky_free(factors);
+    nm_arena_free(&arena);
+}
+
+/* Without curvature every route is delayed, and would fill a dense front of 14,400 rows. With it, 300 updates of 300
+ * rows each would wait for the last front. */
+static void test_work_and_memory_are_limited(void)
+{
+    check_transport(140, 1, false, NM_OK, false);
+    check_transport(140, 1, true, NM_SINGULAR, false);
+    check_transport(120, 0, false, NM_SINGULAR, true);
+    check_transport(300, 1, false, NM_SINGULAR, true);
+}
+
 int main(void)
 {
-    return RUN_TESTS(TEST(test_inertia_and_solution), TEST(test_singular));
+    return RUN_TESTS(TEST(test_inertia_and_solution), TEST(test_singular), TEST(test_work_and_memory_are_limited));
 }

@@ -70,8 +70,24 @@ static void test_an_implied_equation_goes_and_a_contradiction_stays(void)
     ASSERT_CONTAINS(NORMAP("solve", ring, "--set", "leak=1", "--json", "-").out, "\"infeasible\"");
 }
 
+/* The demands add up to one more than the supplies. */
+static void test_a_contradiction_is_proved_without_restarts(void)
+{
+    const char *transport =
+        write_file("short.mod", "set N := 1..20; var x{N, N} >= 0;\n"
+                                "minimize cost: sum{i in N, j in N} (1 + (i * j) mod 17) * x[i, j];\n"
+                                "s.t. supply{i in N}: sum{j in N} x[i, j] <= 10;\n"
+                                "s.t. demand{j in N}: sum{i in N} x[i, j] >= if j = 1 then 11 else 10;\n");
+    const outcome run = NORMAP("solve", transport);
+    ASSERT_CONTAINS(run.out, "infeasible: ");
+    ASSERT_CONTAINS(run.out, "These cannot all hold");
+    ASSERT_CONTAINS(run.err, " start ");
+    CU_ASSERT_PTR_NULL(strstr(run.err, "restart"));
+}
+
 int main(void)
 {
     return RUN_TESTS(TEST(test_linear_programs), TEST(test_quadratic_programs),
+                     TEST(test_a_contradiction_is_proved_without_restarts),
                      TEST(test_an_implied_equation_goes_and_a_contradiction_stays));
 }
