@@ -204,7 +204,8 @@ bool nm_linear_rows_conflict(const nm_program *program, const nm_options *option
                                nm_arena_alloc(&arena, (size_t)program->variables, 1)};
     for (nm_index i = 0; degrees && i < program->rows; i++)
         degrees[i] = NM_LINEAR_ROW;
-    const bool proved = !arena.failed && search(program, degrees, options, NULL, found, false) == NM_INFEASIBLE;
+    const bool proved =
+        degrees && !arena.failed && search(program, degrees, options, NULL, found, false) == NM_INFEASIBLE;
     nm_arena_free(&arena);
     return proved;
 }

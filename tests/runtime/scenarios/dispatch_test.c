@@ -73,7 +73,7 @@ static void a_slow_rank_gets_one_row_and_the_order_holds(void)
     const nm_ints rows = {numbers, ROWS, ROWS};
     const nm_transport transport = {
         .send = send_to_stand_in, .receive = receive_from_stand_in, .next_sender = next_sender};
-    const nm_ranks ranks = {&transport, 0, 2};
+    const nm_ranks ranks = {&transport, 0, 2, NULL};
     const nm_arguments arguments = {.threads = 1};
     const nm_agenda agenda = {
         .rows = rows, .arguments = &arguments, .process = {hold_up, was_interrupted}, .deadline = INFINITY};
