@@ -27,8 +27,10 @@ static void expect_roots(outcome run, const char *note)
 static void test_ranks_share_both_kinds_of_factors(void)
 {
     CU_ASSERT_EQUAL_FATAL(NORMAP("build", write_file("m.mod", model), "--mpi", "-o", "m").status, 0);
-    expect_roots(RUN(MPIRUN, "-n", "2", "./m", "--set", "form=1", "--tol", "1e-9", "--json", "-"), "MUMPS factors 15600 unknowns");
-    expect_roots(RUN(MPIRUN, "-n", "3", "./m", "--set", "form=2", "--tol", "1e-9", "--json", "-"), "MUMPS factors 5200 unknowns");
+    expect_roots(RUN(MPIRUN, "-n", "2", "./m", "--set", "form=1", "--tol", "1e-9", "--json", "-"),
+                 "MUMPS factors 15600 unknowns");
+    expect_roots(RUN(MPIRUN, "-n", "3", "./m", "--set", "form=2", "--tol", "1e-9", "--json", "-"),
+                 "MUMPS factors 5200 unknowns");
     const outcome alone = RUN(MPIRUN, "-n", "1", "./m", "--set", "form=2", "--tol", "1e-9", "--json", "-");
     expect_roots(alone, "solved");
     CU_ASSERT_PTR_NULL(strstr(alone.err, "MUMPS"));
